@@ -1,0 +1,31 @@
+// Allocation that never returns NULL. Everything here is released with free().
+//
+// Sizes that come from input are checked against the file or the machine before they get here.
+#pragma once
+
+#include <stdlib.h>
+
+#include "base/types.h"
+
+// Zeroed room for `count` items of `size` bytes.
+__attribute__((returns_nonnull)) void *alloc_zeroed(size_t count, size_t size);
+
+// The same, starting on a cache line.
+__attribute__((returns_nonnull)) void *alloc_aligned(size_t count, size_t size);
+
+// Moves a block to room for `count` items; the added part is not zeroed.
+__attribute__((returns_nonnull)) void *alloc_resize(void *block, size_t count, size_t size);
+
+// A new string, formatted as by printf.
+PRINTF_LIKE(1) __attribute__((returns_nonnull)) char *alloc_format(const char *format, ...);
+
+// Called when memory runs out. The default aborts; a program may define its own.
+_Noreturn void alloc_exhausted(size_t count, size_t size);
+
+// Bytes that this process and its neighbours may use: the machine's, or its control group's if
+// less.
+double alloc_machine_bytes(void);
+
+#define ALLOC(pointer, count) ((pointer) = alloc_zeroed((size_t)(count), sizeof *(pointer)))
+#define RESIZE(pointer, count)                                                                     \
+    ((pointer) = alloc_resize((pointer), (size_t)(count), sizeof *(pointer)))

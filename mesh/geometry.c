@@ -1,0 +1,117 @@
+#include "mesh/geometry.h"
+
+#include <float.h>
+#include <math.h>
+
+// A cell's corners seen from its first, which a triangle repeats as its fourth.
+typedef struct {
+    int count;
+    point_t origin;
+    vector_t at[MESH_SIDES + 1];
+    double elevation;
+} outline_t;
+
+static outline_t outline_of(const mesh_t *mesh, lidx_t cell)
+{
+    outline_t outline = {.count = mesh_corner_count(mesh, cell),
+                         .origin = mesh->nodes[mesh->corners[cell][0]]};
+    double rise = 0;
+    for (int k = 1; k < outline.count; k++) {
+        const point_t node = mesh->nodes[mesh->corners[cell][k]];
+        outline.at[k] = (vector_t){node.x - outline.origin.x, node.y - outline.origin.y};
+        rise += node.z - outline.origin.z;
+    }
+    outline.elevation = outline.origin.z + rise / outline.count;
+    return outline;
+}
+
+static double cross(vector_t a, vector_t b)
+{
+    return a.x * b.y - a.y * b.x;
+}
+
+static double area_of(const outline_t *outline)
+{
+    return 0.5 * (cross(outline->at[1], outline->at[2]) + cross(outline->at[2], outline->at[3]));
+}
+
+// The two triangles on the diagonal from the first corner, weighted by their areas.
+static vector_t centre_of(const outline_t *outline)
+{
+    const vector_t *at = outline->at;
+    const double second = outline->count == 4 ? 0.5 * cross(at[2], at[3]) / area_of(outline) : 0;
+    return (vector_t){(at[2].x + at[1].x + second * (at[3].x - at[1].x)) / 3,
+                      (at[2].y + at[1].y + second * (at[3].y - at[1].y)) / 3};
+}
+
+static point_t place(const outline_t *outline, vector_t offset)
+{
+    return (point_t){outline->origin.x + offset.x, outline->origin.y + offset.y,
+                     outline->elevation};
+}
+
+cell_shape_t geometry_shape(const mesh_t *mesh, lidx_t cell)
+{
+    const outline_t outline = outline_of(mesh, cell);
+    const vector_t centre = centre_of(&outline);
+    cell_shape_t shape = {.area = area_of(&outline), .centroid = place(&outline, centre)};
+    for (int k = 0; k < outline.count; k++) {
+        const vector_t a = outline.at[k], b = outline.at[k + 1];
+        const double dx = b.x - a.x, dy = b.y - a.y, length = sqrt(dx * dx + dy * dy);
+        shape.sides[k] = (side_shape_t){
+            .normal = {dy / length, -dx / length},
+            .length = length,
+            .offset = {0.5 * (a.x + b.x) - centre.x, 0.5 * (a.y + b.y) - centre.y},
+        };
+    }
+    return shape;
+}
+
+double geometry_area(const mesh_t *mesh, lidx_t cell)
+{
+    const outline_t outline = outline_of(mesh, cell);
+    return area_of(&outline);
+}
+
+point_t geometry_centroid(const mesh_t *mesh, lidx_t cell)
+{
+    const outline_t outline = outline_of(mesh, cell);
+    return place(&outline, centre_of(&outline));
+}
+
+point_t geometry_midpoint(const mesh_t *mesh, lidx_t cell, int side)
+{
+    const point_t a = mesh->nodes[mesh->corners[cell][side]];
+    const point_t b = mesh->nodes[mesh->corners[cell][(side + 1) % mesh_corner_count(mesh, cell)]];
+    return (point_t){0.5 * (a.x + b.x), 0.5 * (a.y + b.y), 0.5 * (a.z + b.z)};
+}
+
+double geometry_span(const mesh_t *mesh, lidx_t cell, const cell_shape_t *shape)
+{
+    double perimeter = 0;
+    for (int k = 0; k < MESH_SIDES; k++)
+        if (mesh->neighbours[cell][k] != MESH_NO_SIDE)
+            perimeter += shape->sides[k].length;
+    return 2 * shape->area / perimeter;
+}
+
+// Counts the sides that a ray from the point crosses, which also serves a quad that is not convex.
+bool geometry_contains(const mesh_t *mesh, lidx_t cell, double x, double y)
+{
+    const outline_t outline = outline_of(mesh, cell);
+    const vector_t p = {x - outline.origin.x, y - outline.origin.y};
+    const double slack = 1e-9 * sqrt(area_of(&outline)) + 4 * DBL_EPSILON * (fabs(x) + fabs(y));
+    bool inside = false;
+    for (int k = 0; k < outline.count; k++) {
+        const vector_t a = outline.at[k], b = outline.at[k + 1];
+        const vector_t side = {b.x - a.x, b.y - a.y}, to = {p.x - a.x, p.y - a.y};
+        const double along = (to.x * side.x + to.y * side.y) / (side.x * side.x + side.y * side.y);
+        const double nearest = along < 0 ? 0 : along > 1 ? 1 : along;
+        const vector_t gap = {to.x - nearest * side.x, to.y - nearest * side.y};
+        if (gap.x * gap.x + gap.y * gap.y <= slack * slack)
+            return true;
+        if ((a.y > p.y) != (b.y > p.y) && (cross(side, to) > 0) == (side.y > 0))
+            inside = !inside;
+    }
+    return inside;
+}

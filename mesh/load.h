@@ -1,0 +1,10 @@
+// A mesh from a file.
+#pragma once
+
+#include "base/fault.h"
+#include "base/notes.h"
+#include "mesh/mesh.h"
+
+// Reads a Gmsh .msh, or has gmsh mesh a .geo. The result is valid: its cells are anticlockwise,
+// neither flat nor overlapping, and connected, with ids in the order of the file.
+bool mesh_load(const char *path, mesh_t *mesh, notes_t *notes, fault_t *fault);

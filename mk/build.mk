@@ -1,0 +1,62 @@
+# Compiles the program.
+
+CFLAGS ?= -O2 -g1
+WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wvla
+
+# These come after CFLAGS, because the same bits on any rank count depend on them: every operation
+# rounds once, wherever it stands in a loop. The last two change no value.
+EXACT := -fno-fast-math -ffp-contract=off -fno-math-errno -fno-trapping-math
+
+PREPROCESS = -std=c11 -D_GNU_SOURCE -DRESSAC_VERSION='"$(VERSION)"' -I. $(LIBRARY_CFLAGS) $(CPPFLAGS)
+COMPILE = $(MPICC) $(PREPROCESS) $(WARNINGS) $(CFLAGS) $(EXACT) -MMD -MP
+
+SOURCES := $(sort $(shell find base mesh partition io src -name '*.c'))
+MODEL_SOURCES := $(filter src/models/%,$(SOURCES))
+PLAIN_SOURCES := $(filter-out $(MODEL_SOURCES) src/main.c,$(SOURCES))
+
+# A model carries its loops, and is compiled once for each instruction set that a node may have.
+MACHINE := $(shell $(MPICC) -dumpmachine 2>/dev/null)
+ISAS := baseline $(if $(filter x86_64%,$(MACHINE)),avx2 avx512)
+ISA_FLAGS_avx2 := -mavx2 -mtune=skylake
+ISA_FLAGS_avx512 := -mavx512f -mavx512dq -mavx512vl -mavx512bw -mtune=skylake-avx512 \
+    -mprefer-vector-width=512
+KERNEL_FLAGS ?= -O3
+
+OBJECTS := $(PLAIN_SOURCES:%.c=$(BUILD)/obj/%.o) \
+    $(foreach isa,$(ISAS),$(MODEL_SOURCES:%.c=$(BUILD)/obj/%.$(isa).o))
+LIBRARY := $(BUILD)/libressac.a
+
+.PHONY: all clean
+all: $(BUILD)/ressac
+
+$(BUILD)/ressac: $(BUILD)/obj/src/main.o $(LIBRARY)
+	$(MPICC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBRARY_LIBS)
+
+$(LIBRARY): $(OBJECTS)
+	@rm -f $@
+	@$(AR) qcs $@ $^
+
+$(BUILD)/obj/%.o: %.c
+	@mkdir -p $(@D)
+	@echo "cc $<"
+	@$(COMPILE) -c $< -o $@
+
+define model_rule
+$$(BUILD)/obj/%.$(1).o: %.c
+	@mkdir -p $$(@D)
+	@echo "cc $$< ($(1))"
+	@$$(COMPILE) $$(KERNEL_FLAGS) $$(ISA_FLAGS_$(1)) -DISA=$(1) -c $$< -o $$@
+endef
+$(foreach isa,$(ISAS),$(eval $(call model_rule,$(isa))))
+
+# Each file of tests/unit is one cmocka program.
+UNIT_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/unit/%,$(wildcard tests/unit/test_*.c))
+
+$(BUILD)/unit/%: $(BUILD)/obj/tests/unit/%.o $(LIBRARY)
+	@mkdir -p $(@D)
+	@$(MPICC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBRARY_LIBS) $(call package_libs,cmocka)
+
+clean:
+	rm -rf $(BUILD)
+
+-include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)
