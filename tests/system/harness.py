@@ -1,0 +1,93 @@
+"""Where things are, and how the tests start programs."""
+
+import contextlib
+import os
+import signal
+import subprocess
+from pathlib import Path
+
+import numpy as np
+
+ROOT = Path(__file__).resolve().parents[2]
+CASES = ROOT / "cases"
+SHARED_DATA = ROOT.parent / "shared" / "data"
+RESSAC = Path(os.environ.get("RESSAC", ROOT / "build" / "ressac")).resolve()
+TIMEOUT = 120
+
+# Open MPI on one machine: as root, on more ranks than cores, with no search for a network.
+MPI_ENVIRONMENT = {
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    "OMPI_MCA_hwloc_base_binding_policy": "none",
+    "OMPI_MCA_mpi_yield_when_idle": "1",
+    "OMPI_MCA_pml": "ob1",
+    "OMPI_MCA_btl": "self,vader",
+    "OMPI_MCA_btl_vader_single_copy_mechanism": "none",
+    "OMPI_MCA_ess_singleton_isolated": "1",
+    "OMPI_MCA_orte_execute_quiet": "1",
+    "OMPI_MCA_odls_base_sigkill_timeout": "0",
+    "HWLOC_COMPONENTS": "-opencl,-cuda,-nvml,-gl,-pci",
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+}
+
+
+def launcher(ranks):
+    """The words that start a program on `ranks` ranks. One rank runs without mpirun."""
+    return ["mpirun", "-n", str(ranks)] if ranks > 1 else []
+
+
+def start(command, *, cwd=None, env=None, **options):
+    """Starts a command in a session of its own, which `kill` can end as a whole."""
+    return subprocess.Popen(
+        [str(word) for word in command],
+        cwd=cwd,
+        env={**os.environ, **MPI_ENVIRONMENT, **(env or {})},
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        encoding="utf-8",
+        errors="replace",
+        start_new_session=True,
+        **options,
+    )
+
+
+def kill(process):
+    """Kills all that `start` started. mpirun gives each rank its own group, in the same session."""
+    with contextlib.suppress(ProcessLookupError):
+        os.killpg(process.pid, signal.SIGKILL)
+    for entry in Path("/proc").glob("[0-9]*"):
+        with contextlib.suppress(ProcessLookupError, PermissionError):
+            if os.getsid(int(entry.name)) == process.pid:
+                os.kill(int(entry.name), signal.SIGKILL)
+
+
+def execute(command, *, status=0, timeout=TIMEOUT, **options):
+    """Runs a command to its end, and fails unless it exits with `status` (None takes any)."""
+    __tracebackhide__ = True
+    with start(command, **options) as process:
+        try:
+            stdout, stderr = process.communicate(timeout=timeout)
+        except BaseException:
+            kill(process)
+            raise
+    assert status in (None, process.returncode), (
+        f"{' '.join(process.args)}\nexited with {process.returncode}, not {status}\n"
+        f"{stdout[-2000:]}{stderr[-4000:]}"
+    )
+    return subprocess.CompletedProcess(process.args, process.returncode, stdout, stderr)
+
+
+def observed_order(errors, sizes=None, *, cells=None, dimension=2):
+    """The least-squares slope of log(error) against log(size).
+
+    Give the mesh sizes or time steps as `sizes`, or the cell counts as `cells`. With neither,
+    each size is half the one before.
+    """
+    if cells is not None:
+        sizes = np.asarray(cells, dtype=float) ** (-1 / dimension)
+    elif sizes is None:
+        sizes = 0.5 ** np.arange(len(errors))
+    return float(np.polyfit(np.log(sizes), np.log(errors), 1)[0])
