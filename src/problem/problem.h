@@ -1,0 +1,28 @@
+// A case laid onto a distributed mesh: what every solver starts from.
+#pragma once
+
+#include "base/notes.h"
+#include "io/config.h"
+#include "partition/domain.h"
+
+// The sections that say what holds on the edge of the domain. Periodic ones are not among them:
+// their sides have become neighbours.
+typedef struct {
+    int count;
+    const char **sections; // "boundary.NAME", in file order; the same on every rank
+    int *of_label;         // for each label that a boundary side has, its place in `sections`
+} boundaries_t;
+
+typedef struct {
+    config_t *config;
+    notes_t *notes; // rank 0's are printed
+    domain_t domain;
+    boundaries_t boundaries;
+    double end; // time.end; INFINITY if only time.steps is given; 0 for a steady model
+} problem_t;
+
+// Matches the sections that start with `prefix`, such as "boundary.", to the mesh. A side without a
+// condition, a side with two and a condition without a side are refused. Collective.
+bool boundaries_match(boundaries_t *boundaries, const problem_t *problem, const char *prefix,
+                      fault_t *fault);
+void boundaries_free(boundaries_t *boundaries);

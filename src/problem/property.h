@@ -1,0 +1,34 @@
+// A field over the cells that [region.NAME] sections may override: a model's parameter or an
+// initial value.
+#pragma once
+
+#include "src/problem/problem.h"
+
+typedef struct property property_t;
+
+// Whether the section or any region sets the key.
+bool property_given(const config_t *config, const char *section, const char *name);
+
+// Refuses any key of a region that is in none of the lists, as config_expect does, and a region
+// that the mesh lacks.
+bool property_expect_regions(const problem_t *problem, const config_key_t *const *lists,
+                             fault_t *fault);
+
+// Reads the key from the section and from every region. Tables must span the run. A key without a
+// fallback may be absent from the section if regions set it. Returns NULL if that sets the fault.
+property_t *property_read(const problem_t *problem, const char *section, const config_key_t *key,
+                          fault_t *fault);
+void property_free(property_t *property);
+
+bool property_varies_in_space(const property_t *property);
+bool property_varies_in_time(const property_t *property);
+
+// As field_next_time, over all its fields.
+double property_next_time(const property_t *property, double time);
+
+// Whether the cell has a value, from its region or from the section.
+bool property_covers(const property_t *property, lidx_t cell);
+
+// The value at a point of a local cell. A fault is as field_at's, or says that the cell has no
+// value; its precedence is the cell's id, and the lowest is kept. Not collective.
+double property_at(property_t *property, lidx_t cell, point_t point, double time, fault_t *fault);
