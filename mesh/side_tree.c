@@ -1,0 +1,99 @@
+#include "mesh/side_tree.h"
+
+#include "base/alloc.h"
+
+enum { MOST_LEVELS = 64 };
+
+typedef struct {
+    lidx_t first, end;
+} range_t;
+
+static lidx_t middle_of(range_t range)
+{
+    return range.first + (range.end - range.first) / 2;
+}
+
+static int compare_x(const void *left, const void *right)
+{
+    const box_t *a = &((const side_leaf_t *)left)->box, *b = &((const side_leaf_t *)right)->box;
+    const double gap = (a->low.x + a->high.x) - (b->low.x + b->high.x);
+    return (gap > 0) - (gap < 0);
+}
+
+static int compare_y(const void *left, const void *right)
+{
+    const box_t *a = &((const side_leaf_t *)left)->box, *b = &((const side_leaf_t *)right)->box;
+    const double gap = (a->low.y + a->high.y) - (b->low.y + b->high.y);
+    return (gap > 0) - (gap < 0);
+}
+
+// Bounds a range, and sorts it in the direction in which its sides' centres are the most spread.
+static void split(side_tree_t *tree, range_t range)
+{
+    box_t bounds = box_empty(), centres = box_empty();
+    for (lidx_t i = range.first; i < range.end; i++) {
+        const box_t box = tree->leaves[i].box;
+        const point_t centre = {(box.low.x + box.high.x) / 2, (box.low.y + box.high.y) / 2, 0};
+        bounds = box_union(bounds, box);
+        centres = box_union(centres, box_at(centre));
+    }
+    tree->forks[middle_of(range)] = bounds;
+    const bool wide = centres.high.x - centres.low.x > centres.high.y - centres.low.y;
+    qsort(tree->leaves + range.first, (size_t)(range.end - range.first), sizeof *tree->leaves,
+          wide ? compare_x : compare_y);
+}
+
+static int push_halves(range_t *stack, int depth, range_t range)
+{
+    stack[depth] = (range_t){middle_of(range), range.end};
+    stack[depth + 1] = (range_t){range.first, middle_of(range)};
+    return depth + 2;
+}
+
+side_tree_t side_tree_create(const mesh_t *mesh, const mesh_side_t *sides, lidx_t count)
+{
+    side_tree_t tree = {.count = count};
+    ALLOC(tree.leaves, count);
+    ALLOC(tree.forks, count);
+    for (lidx_t i = 0; i < count; i++) {
+        const point_t a = mesh_side_point(mesh, sides[i], 0);
+        const point_t b = mesh_side_point(mesh, sides[i], 1);
+        const box_t box = box_widened(box_union(box_at(a), box_at(b)), segment_tolerance(a, b));
+        tree.leaves[i] = (side_leaf_t){box, sides[i]};
+    }
+    range_t stack[MOST_LEVELS] = {{0, count}};
+    for (int depth = 1; depth > 0;) {
+        const range_t range = stack[--depth];
+        if (range.end - range.first > 1) {
+            split(&tree, range);
+            depth = push_halves(stack, depth, range);
+        }
+    }
+    return tree;
+}
+
+void side_tree_free(side_tree_t *tree)
+{
+    free(tree->leaves);
+    free(tree->forks);
+    *tree = (side_tree_t){0};
+}
+
+bool side_tree_search(const side_tree_t *tree, const side_search_t *search)
+{
+    range_t stack[MOST_LEVELS];
+    stack[0] = (range_t){0, tree->count};
+    for (int depth = tree->count > 0; depth > 0;) {
+        const range_t range = stack[--depth];
+        const bool leaf = range.end - range.first == 1;
+        const box_t box = leaf ? tree->leaves[range.first].box : tree->forks[middle_of(range)];
+        if (!box_meets(box, search->box) ||
+            (search->reaches && !search->reaches(search->context, box)))
+            continue;
+        if (!leaf)
+            depth = push_halves(stack, depth, range);
+        else if (search->visit(search->context, tree->leaves[range.first].side))
+            return true;
+    }
+    return false;
+}
