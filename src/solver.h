@@ -87,7 +87,8 @@ struct solver {
 
 // What is known of a solver before there is a mesh.
 typedef struct {
-    bool steady; // needs no [time]
+    bool steady;     // needs no [time]
+    bool uses_petsc; // PETSc options are refused otherwise
     domain_needs_t needs;
     double bytes_per_cell;       // a lower bound, to refuse a run that cannot fit
     const char *const *sections; // of its own, as config_expect_sections takes them; may be NULL

@@ -19,6 +19,10 @@ typedef struct {
     domain_t domain;
     boundaries_t boundaries;
     double end; // time.end; INFINITY if only time.steps is given; 0 for a steady model
+
+    // The command line after "--".
+    int petsc_option_count;
+    char *const *petsc_options;
 } problem_t;
 
 // Matches the sections that start with `prefix`, such as "boundary.", to the mesh. A side without a
@@ -26,3 +30,11 @@ typedef struct {
 bool boundaries_match(boundaries_t *boundaries, const problem_t *problem, const char *prefix,
                       fault_t *fault);
 void boundaries_free(boundaries_t *boundaries);
+
+// Whether the section says `type = periodic`.
+bool boundaries_is_periodic(config_t *config, const char *section);
+
+// The physical curve (dimension 1) or surface (2) called `name`. If the mesh has none, refuses the
+// key of that section, or the section itself if `key` is NULL, and returns NO_INDEX.
+int problem_find_group(const config_t *config, const mesh_labels_t *labels, int dimension,
+                       const char *name, const char *section, const char *key, fault_t *fault);

@@ -1,0 +1,16 @@
+// The subcommands that run under MPI. main.c starts MPI, calls one on every rank, prints its fault
+// once and exits with its status.
+#pragma once
+
+#include "partition/team.h"
+
+typedef struct {
+    const char *name;
+    const char *purpose; // one line, for `ressac --help`
+    const char *help;    // for `ressac NAME --help`
+
+    // `words` follow the subcommand's name, and end with NULL. Every rank leaves the same fault.
+    void (*execute)(team_t team, char *const *words, fault_t *fault);
+} command_t;
+
+extern const command_t command_run, command_check;

@@ -1,0 +1,58 @@
+// One case from its file to its output folder. Every function is collective, and leaves the same
+// fault on every rank.
+//
+//     run_t run;
+//     if (run_open(&run, team, &request, fault) && run_execute(&run, fault))
+//         look at run.solver, run.problem.domain and run.summary
+//     run_close(&run);
+#pragma once
+
+#include "src/exact/solution.h"
+#include "src/run/schedule.h"
+#include "src/solver.h"
+
+// What the command line says. It must outlive the run.
+typedef struct {
+    const char *case_path;
+    int override_count;
+    const char *const *overrides; // "section.key=value", applied in order
+    int petsc_option_count;
+    char *const *petsc_options;
+    const char *output; // NULL for CASE.out in the working directory
+    bool restart;
+    bool quiet;         // nothing on standard output; notices still go to standard error
+    bool no_notices;    // nor those
+    bool describe_mesh; // fills in `mesh_report`
+} run_request_t;
+
+// It points into itself, and so cannot be copied.
+typedef struct {
+    run_request_t request;
+    team_t team;
+    double opened_at; // by timer_now
+    char *folder;
+
+    const char *model;
+    notes_t notes;
+    schedule_t schedule;
+    problem_t problem;
+    solver_t *solver;
+    solution_t *solution; // NULL without [exact]
+    struct probes *probes;
+
+    json_t *mesh_report; // of the mesh before `refine`; on rank 0 alone
+    json_t *summary;     // summary.json, on every rank, once run_execute has computed anything
+} run_t;
+
+// Reads and validates the whole case, and sets the initial state. It writes and prints nothing.
+bool run_open(run_t *run, team_t team, const run_request_t *request, fault_t *fault);
+
+// Computes to the end and writes the output folder. An early stop is a fault too.
+bool run_execute(run_t *run, fault_t *fault);
+
+// Follows run_open, whether or not that succeeded.
+void run_close(run_t *run);
+
+// The case's file name without its folder and extension, followed by `suffix`. To be freed. Not
+// collective.
+char *run_default_folder(const char *case_path, const char *suffix);
