@@ -94,6 +94,11 @@ bool config_refuse(const config_t *config, const char *section, const char *name
 // Adds a note for each key that the user set and no getter took, constants aside.
 void config_note_unused(const config_t *config, notes_t *notes);
 
+// Calls `visit` for each key whose file the case has read, through config_file or a field, in the
+// order of the sections and keys.
+void config_visit_files(const config_t *config, void (*visit)(const char *path, void *context),
+                        void *context);
+
 // Writes a case file that gives the same run from any directory: the user's keys, the overrides
 // and every default taken, with absolute paths.
 void config_write(const config_t *config, FILE *file);

@@ -19,3 +19,6 @@ bool field_covers(const field_t *field, double end, fault_t *fault);
 // The value at a place and time. One that is not finite, is outside the key's range or is off the
 // grid is a fault that names the section, the key and the position; 0 is then returned.
 double field_at(field_t *field, point_t point, double time, fault_t *fault);
+
+// The time of a table's first row after `time`. INFINITY if there is none, or for any other field.
+double field_next_time(const field_t *field, double time);

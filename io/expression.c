@@ -1,0 +1,332 @@
+// The text is gone through once before muparser sees it. That pass binds the names, and refuses
+// what muparser would take in a sense that nobody means: "9,81", "x = 1", "0 < x < 1".
+#include "io/expression.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <string.h>
+#include <strings.h>
+
+#include "base/alloc.h"
+#include "io/expression_functions.h"
+#include "io/nearest.h"
+#include "io/scan.h"
+
+#define LETTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_"
+#define REFUSE(pass, ...) fault_set((pass)->fault, STATUS_BAD_INPUT, __VA_ARGS__)
+
+enum { X, Y, Z, T, VARIABLES };
+enum { LONGEST_NAME = 99 }; // muparser's limit
+
+static const char *const variable_names[VARIABLES] = {"x", "y", "z", "t"};
+
+struct expression {
+    muParserHandle_t parser;
+    double variables[VARIABLES];
+    bool uses[VARIABLES];
+};
+
+// The whole text, or the inside of a pair of parentheses.
+typedef struct {
+    const expression_function_t *function; // whose arguments these are, if any
+    int commas;
+    int open_conditions; // each ? still without its :
+    bool compared;       // since the last operator that binds less tightly
+} level_t;
+
+typedef struct {
+    expression_t *expression;
+    const scope_t *scope;
+    fault_t *fault;
+    const char *next;
+    bool after_value; // so that an operator is due
+    int depth;
+    level_t levels[EXPRESSION_MOST_DEPTH + 1];
+    size_t length;
+    char plain[EXPRESSION_MOST_LENGTH + 1]; // what muparser gets
+} pass_t;
+
+// Moves on by `consumed` characters, which muparser is to read as `text`.
+static bool emit(pass_t *pass, size_t consumed, const char *text, size_t length)
+{
+    if (pass->length + length > EXPRESSION_MOST_LENGTH)
+        return REFUSE(pass,
+                      "an expression has at most %d characters; move parts to [constants], "
+                      "or use a grid or a table",
+                      EXPRESSION_MOST_LENGTH);
+    memcpy(pass->plain + pass->length, text, length);
+    pass->length += length;
+    pass->next += consumed;
+    return true;
+}
+
+static bool refuse_here(const pass_t *pass, const char *missing)
+{
+    if (!*pass->next)
+        return REFUSE(pass, "%s is missing at the end", missing);
+    return REFUSE(pass, "%s is missing before '%s'", missing, EXCERPT(pass->next));
+}
+
+static bool take_number(pass_t *pass, size_t length)
+{
+    double value = 0;
+    if (!scan_number(pass->next, length, '.', &value))
+        return REFUSE(pass, "the number %s is too large", scan_excerpt(pass->next, length).text);
+    char *copy = pass->plain + pass->length;
+    if (!emit(pass, length, pass->next, length))
+        return false;
+    char *fortran = strpbrk(copy, "dD");
+    if (fortran)
+        *fortran = 'e';
+    pass->after_value = true;
+    return true;
+}
+
+static bool open_level(pass_t *pass, const expression_function_t *function)
+{
+    if (pass->depth == EXPRESSION_MOST_DEPTH)
+        return REFUSE(pass, "parentheses nest at most %d deep", EXPRESSION_MOST_DEPTH);
+    pass->levels[++pass->depth] = (level_t){.function = function};
+    return emit(pass, strspn(pass->next, BLANKS) + 1, "(", 1);
+}
+
+static bool take_function(pass_t *pass, const char *name)
+{
+    muParserHandle_t parser = pass->expression->parser;
+    nearest_t nearest = {.name = name};
+    const expression_function_t *function = expression_functions;
+    while (function->name && strcasecmp(function->name, name) != 0)
+        function++;
+    if (!function->name) {
+        for (function = expression_functions; function->name; function++)
+            nearest_offer(&nearest, function->name);
+        return REFUSE(pass, "unknown function '%s'; %s", name, nearest_advice(&nearest));
+    }
+    if (function->of_one)
+        mupDefineFun1(parser, function->name, function->of_one, true);
+    else if (function->of_two)
+        mupDefineFun2(parser, function->name, function->of_two, true);
+    else
+        mupDefineMultFun(parser, function->name, function->of_many, true);
+    return emit(pass, strlen(name), function->name, strlen(name)) && open_level(pass, function);
+}
+
+// Defines `name` as the constant or variable that `compare` finds equal to it, if there is one.
+static bool bind(pass_t *pass, const char *name, int (*compare)(const char *, const char *))
+{
+    expression_t *expression = pass->expression;
+    for (int i = 0; i < pass->scope->count; i++) {
+        const constant_t *constant = &pass->scope->constants[i];
+        if (compare(name, constant->name) == 0) {
+            mupDefineConst(expression->parser, name, constant->value);
+            return true;
+        }
+    }
+    for (int i = 0; i < VARIABLES; i++) {
+        if (compare(name, variable_names[i]) == 0) {
+            mupDefineVar(expression->parser, name, &expression->variables[i]);
+            expression->uses[i] = true;
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool refuse_name(const pass_t *pass, const char *name)
+{
+    for (const expression_function_t *function = expression_functions; function->name; function++)
+        if (strcasecmp(name, function->name) == 0)
+            return REFUSE(pass, "%s is a function; write %s(...)", name, name);
+    nearest_t nearest = {.name = name};
+    for (int i = 0; i < VARIABLES && pass->scope->variables; i++)
+        nearest_offer(&nearest, variable_names[i]);
+    nearest_offer(&nearest, "pi");
+    for (int i = 0; i < pass->scope->count; i++)
+        nearest_offer(&nearest, pass->scope->constants[i].name);
+    return REFUSE(pass, "'%s' is neither a number nor a name defined in [constants]; %s", name,
+                  nearest_advice(&nearest));
+}
+
+static bool take_name(pass_t *pass)
+{
+    const size_t length = strspn(pass->next, LETTERS DIGITS);
+    if (length > LONGEST_NAME)
+        return REFUSE(pass, "a name has at most %d characters", LONGEST_NAME);
+    char name[LONGEST_NAME + 1] = "";
+    memcpy(name, pass->next, length);
+    const char *rest = pass->next + length;
+    if (rest[strspn(rest, BLANKS)] == '(')
+        return take_function(pass, name);
+    // The exact spelling comes first, so that a period T can stand beside the time t.
+    if (!bind(pass, name, strcmp) && !bind(pass, name, strcasecmp)) {
+        if (strcasecmp(name, "pi") != 0 && strcmp(name, "_pi") != 0)
+            return refuse_name(pass, name);
+        mupDefineConst(pass->expression->parser, name, M_PI);
+    }
+    if (!pass->scope->variables &&
+        (expression_uses_space(pass->expression) || expression_uses_time(pass->expression)))
+        return REFUSE(pass, "this is one number, and cannot depend on %s", name);
+    pass->after_value = true;
+    return emit(pass, length, name, length);
+}
+
+// A number, a name, an opening parenthesis, or the signs before one.
+static bool take_value(pass_t *pass)
+{
+    const size_t signs = strspn(pass->next, "+-" BLANKS);
+    bool negative = false;
+    for (size_t i = 0; i < signs; i++)
+        negative ^= pass->next[i] == '-';
+    if (!emit(pass, signs, "-", negative))
+        return false;
+    const size_t digits = scan_number_length(pass->next, '.');
+    if (digits > 0)
+        return take_number(pass, digits);
+    if (*pass->next == '(')
+        return open_level(pass, NULL);
+    if (strspn(pass->next, LETTERS) > 0)
+        return take_name(pass);
+    return refuse_here(pass, "a number or a name");
+}
+
+static bool close_level(pass_t *pass)
+{
+    const level_t *level = &pass->levels[pass->depth];
+    const expression_function_t *function = level->function;
+    if (pass->depth == 0)
+        return REFUSE(pass, "a ')' has no '(' before it");
+    if (function && !function->of_many && level->commas != (function->of_two ? 1 : 0))
+        return REFUSE(pass, "%s takes %s, not %d", function->name,
+                      function->of_two ? "two arguments" : "one argument", level->commas + 1);
+    pass->depth--;
+    pass->after_value = true;
+    return emit(pass, 1, ")", 1);
+}
+
+static bool take_comparison(pass_t *pass, level_t *level)
+{
+    if (level->compared)
+        return REFUSE(pass, "comparisons do not chain; write a < x && x < b");
+    level->compared = true;
+    const size_t length = pass->next[1] == '=' ? 2 : 1;
+    return emit(pass, length, pass->next, length);
+}
+
+static bool refuse_operator(const pass_t *pass)
+{
+    const char *next = pass->next;
+    if (*next == ',')
+        return REFUSE(pass, "a comma is ambiguous here; write decimals with a point, and "
+                            "thousands without a separator");
+    if (*next == '=')
+        return REFUSE(pass, "'=' would assign; write == to compare");
+    if (*next == ';' || *next == '#')
+        return REFUSE(pass, "put a blank before '%c' if it starts a comment", *next);
+    if (*next == '&' || *next == '|' || strncasecmp(next, "and ", 4) == 0 ||
+        strncasecmp(next, "or ", 3) == 0)
+        return REFUSE(pass, "write && for 'and', and || for 'or'");
+    return REFUSE(pass,
+                  "'%s' is not expected; write an operator such as * before it, or leave "
+                  "it out if it is a unit",
+                  EXCERPT(next));
+}
+
+static bool take_operator(pass_t *pass)
+{
+    level_t *level = &pass->levels[pass->depth];
+    const char first = pass->next[0];
+    const char second = pass->next[1];
+    pass->after_value = false;
+    if (first == '*' && second == '*')
+        return emit(pass, 2, "^", 1);
+    if (strchr("+-*/^", first))
+        return emit(pass, 1, &first, 1);
+    if (strchr("<>", first) || (strchr("=!", first) && second == '='))
+        return take_comparison(pass, level);
+    level->compared = false;
+    if (strchr("&|", first) && second == first)
+        return emit(pass, 2, pass->next, 2);
+    if (first == '?' || first == ':') {
+        level->open_conditions += first == '?' ? 1 : -1;
+        return level->open_conditions >= 0 ? emit(pass, 1, &first, 1)
+                                           : REFUSE(pass, "a ':' has no '?' before it");
+    }
+    if (first != ')' && !(first == ',' && level->function))
+        return refuse_operator(pass);
+    if (level->open_conditions > 0)
+        return refuse_here(pass, "the ':' of a '?'");
+    if (first == ')')
+        return close_level(pass);
+    level->commas++;
+    return emit(pass, 1, ",", 1);
+}
+
+static bool take_all(pass_t *pass)
+{
+    while (*pass->next || !pass->after_value) {
+        if (!(pass->after_value ? take_operator(pass) : take_value(pass)))
+            return false;
+        pass->next += strspn(pass->next, BLANKS);
+    }
+    if (pass->depth > 0)
+        return refuse_here(pass, "a ')'");
+    return pass->levels[0].open_conditions == 0 || refuse_here(pass, "the ':' of a '?'");
+}
+
+static bool hand_over(const pass_t *pass)
+{
+    muParserHandle_t parser = pass->expression->parser;
+    mupSetExpr(parser, pass->plain);
+    mupEval(parser); // the first evaluation compiles
+    return !mupError(parser) ||
+           REFUSE(pass, "the expression cannot be evaluated (muparser's error %d)",
+                  mupGetErrorCode(parser));
+}
+
+expression_t *expression_compile(const char *text, const scope_t *scope, fault_t *fault)
+{
+    expression_t *expression = alloc_zeroed(1, sizeof *expression);
+    expression->parser = mupCreate(muBASETYPE_FLOAT);
+    mupClearConst(expression->parser);
+    mupClearFun(expression->parser);
+    pass_t pass = {.expression = expression, .scope = scope, .fault = fault, .next = text};
+    if (take_all(&pass) && hand_over(&pass))
+        return expression;
+    expression_free(expression);
+    return NULL;
+}
+
+void expression_free(expression_t *expression)
+{
+    if (expression)
+        mupRelease(expression->parser);
+    free(expression);
+}
+
+bool expression_uses_space(const expression_t *expression)
+{
+    return expression->uses[X] || expression->uses[Y] || expression->uses[Z];
+}
+
+bool expression_uses_time(const expression_t *expression)
+{
+    return expression->uses[T];
+}
+
+double expression_at(expression_t *expression, point_t point, double time)
+{
+    expression->variables[X] = point.x;
+    expression->variables[Y] = point.y;
+    expression->variables[Z] = point.z;
+    expression->variables[T] = time;
+    return mupEval(expression->parser);
+}
+
+bool expression_allows_name(const char *name)
+{
+    for (int i = 0; i < VARIABLES; i++)
+        if (strcmp(name, variable_names[i]) == 0)
+            return false;
+    const size_t length = strspn(name, LETTERS DIGITS);
+    return length > 0 && length <= LONGEST_NAME && !name[length] && !isdigit((unsigned char)*name);
+}

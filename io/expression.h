@@ -1,0 +1,34 @@
+// Arithmetic in x, y, z, t and named constants, evaluated by muparser.
+#pragma once
+
+#include "base/fault.h"
+
+enum {
+    EXPRESSION_MOST_LENGTH = 19000, // not counting blanks; muparser stops at 20,000
+    EXPRESSION_MOST_DEPTH = 100,    // of parentheses
+};
+
+typedef struct expression expression_t;
+
+typedef struct {
+    const char *name;
+    double value;
+} constant_t;
+
+// The names that an expression may use, besides pi and the functions.
+typedef struct {
+    const constant_t *constants;
+    int count;
+    bool variables; // x, y, z and t
+} scope_t;
+
+// Returns NULL on failure. The fault then says what is wrong with the text, but not where that is.
+expression_t *expression_compile(const char *text, const scope_t *scope, fault_t *fault);
+void expression_free(expression_t *expression);
+
+bool expression_uses_space(const expression_t *expression);
+bool expression_uses_time(const expression_t *expression);
+double expression_at(expression_t *expression, point_t point, double time);
+
+// Whether a constant may have this name.
+bool expression_allows_name(const char *name);

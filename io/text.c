@@ -1,0 +1,193 @@
+#include "io/text.h"
+
+#include <errno.h>
+#include <iconv.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/alloc.h"
+
+enum { MIB = 1 << 20, MOST_UTF8_PER_BYTE = 3 };
+
+// The longer marks come first, since UTF-32's starts with UTF-16's.
+static const struct {
+    const char *mark;
+    size_t size;
+    const char *encoding;
+} byte_order_marks[] = {
+    {"\xFF\xFE\0\0", 4, "UTF-32LE"},
+    {"\0\0\xFE\xFF", 4, "UTF-32BE"},
+    {"\xFF\xFE", 2, "UTF-16LE"},
+    {"\xFE\xFF", 2, "UTF-16BE"},
+};
+
+// What editors, word processors and web pages put in place of plain characters. None grows.
+static const struct {
+    const char *found, *meant;
+} lookalikes[] = {
+    {"\r\r\n", "\n"}, // CRLF written through a second translation
+    {"\r\n", "\n"},   {"\r", "\n"},    {"\f", " "},
+    {"\v", " "},      {"\x1A", ""}, // DOS's end of file
+    {"\uFEFF", ""},                 // a byte-order mark, which joining files leaves anywhere
+    {"\u200B", ""},   {"\u00A0", " "}, {"\u2009", " "},
+    {"\u202F", " "},  {"\u3000", " "}, {"\u2212", "-"},
+};
+
+// "UTF-16LE" and the like, or NULL for an encoding that contains ASCII.
+static const char *wide_encoding(const char *bytes, size_t size)
+{
+    for (int i = 0; i < COUNT_OF(byte_order_marks); i++) {
+        const size_t length = byte_order_marks[i].size;
+        if (size >= length && memcmp(bytes, byte_order_marks[i].mark, length) == 0)
+            return byte_order_marks[i].encoding;
+    }
+    // Without a mark, UTF-16 shows in the zero half of most characters.
+    const size_t sample = size < 4096 ? size : 4096;
+    size_t zeros[2] = {0, 0};
+    for (size_t i = 0; i < sample; i++)
+        zeros[i % 2] += bytes[i] == 0;
+    if (zeros[1] > sample / 4 && zeros[0] < zeros[1] / 8)
+        return "UTF-16LE";
+    return zeros[0] > sample / 4 && zeros[1] < zeros[0] / 8 ? "UTF-16BE" : NULL;
+}
+
+static bool is_ascii(const char *bytes, size_t size)
+{
+    unsigned char bits = 0;
+    for (size_t i = 0; i < size; i++)
+        bits |= (unsigned char)bytes[i];
+    return bits < 0x80;
+}
+
+// Replaces the bytes by their UTF-8, unless they are not valid in `encoding`.
+static bool convert(char **bytes, size_t *size, const char *encoding)
+{
+    iconv_t converter = iconv_open("UTF-8", encoding);
+    if ((intptr_t)converter == -1)
+        return false;
+    size_t unread = *size;
+    size_t room = MOST_UTF8_PER_BYTE * *size;
+    char *converted = alloc_zeroed(room + 1, 1);
+    char *from = *bytes;
+    char *to = converted;
+    const bool valid = iconv(converter, &from, &unread, &to, &room) != (size_t)-1;
+    iconv_close(converter);
+    if (!valid) {
+        free(converted);
+        return false;
+    }
+    free(*bytes);
+    *bytes = converted;
+    *size = (size_t)(to - converted);
+    return true;
+}
+
+static bool convert_to_utf8(char **bytes, size_t *size)
+{
+    const char *wide = wide_encoding(*bytes, *size);
+    if (wide)
+        return convert(bytes, size, wide);
+    if (is_ascii(*bytes, *size) || convert(bytes, size, "UTF-8"))
+        return true;
+    if (*size >= 3 && memcmp(*bytes, "\uFEFF", 3) == 0) // the mark outlived its encoding
+        memset(*bytes, ' ', 3);
+    return convert(bytes, size, "CP1252") || convert(bytes, size, "ISO-8859-1");
+}
+
+static int find_lookalike(const char *text)
+{
+    for (int i = 0; i < COUNT_OF(lookalikes); i++) {
+        const char *found = lookalikes[i].found;
+        if (*text == *found && strncmp(text, found, strlen(found)) == 0)
+            return i;
+    }
+    return NO_INDEX;
+}
+
+// Replaces the lookalikes in place. Returns the line of the first control character, or 0.
+static long make_plain(char *text, size_t size)
+{
+    long line = 1;
+    char *to = text;
+    text[size] = '\0';
+    for (const char *from = text; from < text + size;) {
+        const unsigned char byte = (unsigned char)*from;
+        const bool ordinary = (byte >= ' ' && byte < 0x80) || byte == '\n' || byte == '\t';
+        const int index = ordinary ? NO_INDEX : find_lookalike(from);
+        char plain = *from;
+        if (index != NO_INDEX) {
+            plain = *lookalikes[index].meant;
+            from += strlen(lookalikes[index].found);
+        } else if (ordinary || byte >= 0x80) {
+            from++;
+        } else {
+            return line;
+        }
+        line += plain == '\n';
+        if (plain)
+            *to++ = plain;
+    }
+    *to = '\0';
+    return 0;
+}
+
+char *text_decode(char *bytes, size_t size, const char *path, fault_t *fault)
+{
+    if (convert_to_utf8(&bytes, &size)) {
+        const long line = make_plain(bytes, size);
+        if (line == 0)
+            return bytes;
+        fault_input(fault, path, line, "this is binary data; save the file as plain text");
+    } else {
+        fault_input(fault, path, 0, "the text is damaged or cut short; save it again as UTF-8");
+    }
+    free(bytes);
+    return NULL;
+}
+
+const char *text_unreadable(const char *path)
+{
+    struct stat status;
+    if (stat(path, &status) != 0 || access(path, R_OK) != 0)
+        return strerror(errno);
+    if (S_ISDIR(status.st_mode))
+        return "it is a directory";
+    // A pipe may block for ever, and only one rank would get its content.
+    return S_ISREG(status.st_mode) ? NULL : "it is not a regular file";
+}
+
+static char *read_whole(FILE *file, const char *path, int most_mib, fault_t *fault)
+{
+    struct stat status;
+    const size_t size = fstat(fileno(file), &status) == 0 ? (size_t)status.st_size : 0;
+    if (size > (size_t)most_mib * MIB) {
+        fault_input(fault, path, 0, "the file has %zu bytes; the limit is %d MiB", size, most_mib);
+        return NULL;
+    }
+    if (size > MIB && (1.0 + MOST_UTF8_PER_BYTE) * (double)size > alloc_machine_bytes()) {
+        fault_input(fault, path, 0, "the file's %zu MiB are too much for this machine's memory",
+                    size / MIB);
+        return NULL;
+    }
+    char *bytes = alloc_zeroed(size + 1, 1);
+    if (fread(bytes, 1, size, file) == size)
+        return text_decode(bytes, size, path, fault);
+    fault_input(fault, path, 0, "cannot be read to its end");
+    free(bytes);
+    return NULL;
+}
+
+char *text_load(const char *path, int most_mib, fault_t *fault)
+{
+    const char *reason = text_unreadable(path);
+    FILE *file = reason ? NULL : fopen(path, "rb");
+    if (!file) {
+        fault_input(fault, path, 0, "cannot be read: %s", reason ? reason : strerror(errno));
+        return NULL;
+    }
+    char *text = read_whole(file, path, most_mib, fault);
+    fclose(file);
+    return text;
+}
