@@ -25,8 +25,10 @@ typedef struct {
 
 static lidx_t lowest_of(lidx_t *vertices, lidx_t node)
 {
-    while (vertices[node] != node)
-        node = vertices[node] = vertices[vertices[node]];
+    while (vertices[node] != node) {
+        vertices[node] = vertices[vertices[node]];
+        node = vertices[node];
+    }
     return node;
 }
 

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "base/alloc.h"
+#include "mesh/box.h"
 
 enum {
     AXIS_BITS = 16,
@@ -64,12 +65,12 @@ static uint32_t key_of(const sorter_t *sorter, uint32_t x, uint32_t y)
 // Both axes take one scale, so that runs are compact in space. False if the centres coincide.
 static bool set_keys(const sorter_t *sorter, entry_t *entries, lidx_t count)
 {
-    vector_t low = sorter->centres[entries[0].cell], high = low;
-    for (lidx_t i = 1; i < count; i++) {
+    box_t box = box_empty();
+    for (lidx_t i = 0; i < count; i++) {
         const vector_t at = sorter->centres[entries[i].cell];
-        low = (vector_t){at.x < low.x ? at.x : low.x, at.y < low.y ? at.y : low.y};
-        high = (vector_t){at.x > high.x ? at.x : high.x, at.y > high.y ? at.y : high.y};
+        box = box_union(box, (box_t){at, at});
     }
+    const vector_t low = box.low, high = box.high;
     const double scale = ((1 << AXIS_BITS) - 1) / fmax(high.x - low.x, high.y - low.y);
     if (!isnormal(scale))
         return false;
@@ -103,7 +104,6 @@ static void radix_pass(const entry_t *from, entry_t *to, lidx_t count, int shift
         to[starts[(from[i].key >> shift) % DIGITS]++] = from[i];
 }
 
-// NOLINTNEXTLINE(misc-no-recursion): each level is 65535 times smaller than the last.
 static void sort_along_curve(const sorter_t *sorter, entry_t *entries, lidx_t count)
 {
     if (count < 2 || !set_keys(sorter, entries, count))
