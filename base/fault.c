@@ -29,6 +29,14 @@ bool fault_input(fault_t *fault, const char *file, long line, const char *format
     return fault_set(fault, STATUS_BAD_INPUT, "%s: %s", file, what);
 }
 
+void fault_keep_lowest(fault_t *fault, const fault_t *found, gidx_t precedence)
+{
+    if (fault_clear(fault) || precedence < fault->precedence) {
+        *fault = *found;
+        fault->precedence = precedence;
+    }
+}
+
 bool fault_output(fault_t *fault, const char *path)
 {
     return fault_set(fault, STATUS_OUTPUT, "%s: cannot be written: %s", path, strerror(errno));

@@ -33,5 +33,8 @@ PRINTF_LIKE(3) bool fault_set(fault_t *fault, status_t status, const char *forma
 PRINTF_LIKE(4)
 bool fault_input(fault_t *fault, const char *file, long line, const char *format, ...);
 
+// Copies `found` with that precedence, unless `fault` already holds one that goes before it.
+void fault_keep_lowest(fault_t *fault, const fault_t *found, gidx_t precedence);
+
 // Records that `path` could not be written, with the reason in errno. Returns false.
 bool fault_output(fault_t *fault, const char *path);

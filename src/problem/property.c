@@ -178,10 +178,7 @@ double property_at(property_t *property, lidx_t cell, point_t point, double time
     fault_t here;
     here.status = STATUS_DONE;
     const double value = value_at(property, cell, point, time, &here);
-    if (!fault_clear(&here)) {
-        here.precedence = property->mesh->ids[cell];
-        if (fault_clear(fault) || here.precedence < fault->precedence)
-            *fault = here;
-    }
+    if (!fault_clear(&here))
+        fault_keep_lowest(fault, &here, property->mesh->ids[cell]);
     return value;
 }

@@ -1,0 +1,180 @@
+#include "io/history.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/alloc.h"
+#include "io/decimal.h"
+#include "io/output_file.h"
+
+enum { MOST_ROWS = 256, MOST_NUMBERS = 1 << 17 };
+
+struct history {
+    team_t team;
+    char *path, *header;
+    int width, rows, capacity;
+    double *numbers;
+
+    // On rank 0.
+    int descriptor;
+    int64_t size;
+};
+
+// Quoted as in RFC 4180. A spreadsheet would run a name that starts like a formula, so such a name
+// gets an apostrophe.
+static void put_name(FILE *stream, const char *name)
+{
+    const char *quote = strpbrk(name, ",;\"\r\n") ? "\"" : "";
+    fprintf(stream, ",%s%s", quote, strspn(name, "=+-@\t") > 0 ? "'" : "");
+    for (const char *c = name; *c; c++) {
+        if (*c == '"')
+            fputc('"', stream);
+        fputc(*c == '\n' ? ' ' : *c, stream);
+    }
+    fputs(quote, stream);
+}
+
+static char *make_header(const char *const *names, int count)
+{
+    char *header = NULL;
+    size_t size = 0;
+    FILE *stream = open_memstream(&header, &size);
+    if (!stream)
+        alloc_exhausted(1, BUFSIZ);
+    fputs("time", stream);
+    for (int i = 0; i < count; i++)
+        put_name(stream, names[i]);
+    fputc('\n', stream);
+    fclose(stream);
+    return header;
+}
+
+history_t *history_create(team_t team, const char *folder, const char *file_name,
+                          const char *const *names, int count)
+{
+    const int fitting = MOST_NUMBERS / (count + 1) + 1;
+    history_t *history = alloc_zeroed(1, sizeof *history);
+    *history = (history_t){.team = team,
+                           .path = alloc_format("%s/%s", folder, file_name),
+                           .header = make_header(names, count),
+                           .width = count + 1,
+                           .capacity = fitting < MOST_ROWS ? fitting : MOST_ROWS,
+                           .descriptor = -1};
+    ALLOC(history->numbers, history->capacity * history->width);
+    return history;
+}
+
+void history_free(history_t *history)
+{
+    if (!history)
+        return;
+    if (history->descriptor >= 0)
+        close(history->descriptor);
+    free(history->path);
+    free(history->header);
+    free(history->numbers);
+    free(history);
+}
+
+// The bytes of the header and of the whole rows up to `time`: 0 if there is no whole header, and
+// -1 if there is another one.
+static int64_t bytes_until(const history_t *history, double time)
+{
+    FILE *file = fopen(history->path, "r");
+    if (!file)
+        return 0;
+    char *line = NULL;
+    size_t room = 0;
+    int64_t bytes = 0;
+    ssize_t length = 0;
+    while (bytes >= 0 && (length = getline(&line, &room, file)) > 0 && line[length - 1] == '\n') {
+        if (bytes > 0 && strtod(line, NULL) > time)
+            break;
+        bytes = bytes == 0 && strcmp(line, history->header) != 0 ? -1 : bytes + length;
+    }
+    free(line);
+    fclose(file);
+    return bytes;
+}
+
+bool history_continues(const history_t *history, fault_t *fault)
+{
+    if (history->team.rank == 0 && bytes_until(history, -1) < 0)
+        fault_input(fault, history->path, 1,
+                    "the case now asks for other columns than these; restore its gauges and "
+                    "lines, or move this file away");
+    return team_agree(&history->team, fault);
+}
+
+static bool put_text(history_t *history, const char *text, size_t length)
+{
+    if (output_at(history->descriptor, text, length, history->size)) {
+        history->size += (int64_t)length;
+        return true;
+    }
+    // Leave whole rows only.
+    const int reason = errno;
+    if (ftruncate(history->descriptor, history->size) == 0)
+        errno = reason;
+    return false;
+}
+
+static bool open_file(history_t *history, double time)
+{
+    const int64_t kept = bytes_until(history, time);
+    history->size = kept > 0 ? kept : 0;
+    history->descriptor = open(history->path, O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
+    return history->descriptor >= 0 && ftruncate(history->descriptor, history->size) == 0 &&
+           (kept > 0 || put_text(history, history->header, strlen(history->header)));
+}
+
+bool history_start(history_t *history, double time, fault_t *fault)
+{
+    if (history->team.rank == 0 && !open_file(history, time))
+        fault_output(fault, history->path);
+    return team_agree(&history->team, fault);
+}
+
+double *history_add(history_t *history, double time)
+{
+    double *row = history->numbers + (ptrdiff_t)history->rows++ * history->width;
+    row[0] = time;
+    return row + 1;
+}
+
+bool history_full(const history_t *history)
+{
+    return history->rows == history->capacity;
+}
+
+static void put_rows(history_t *history, bool durable, fault_t *fault)
+{
+    char *text = alloc_resize(NULL, (size_t)history->rows * (size_t)history->width, DECIMAL_SIZE);
+    char *end = text;
+    const double *number = history->numbers;
+    for (int row = 0; row < history->rows; row++)
+        for (int column = 1; column <= history->width; column++) {
+            end = decimal_write(end, *number++);
+            *end++ = column < history->width ? ',' : '\n';
+        }
+    if (!put_text(history, text, (size_t)(end - text)) ||
+        (durable && fsync(history->descriptor) != 0))
+        fault_output(fault, history->path);
+    free(text);
+}
+
+bool history_flush(history_t *history, bool durable, fault_t *fault)
+{
+    // A bitwise or with the other ranks' zeros keeps every bit, even of a negative zero.
+    const bool root = history->team.rank == 0;
+    const int count = history->rows * history->width;
+    MPI_Reduce(root ? MPI_IN_PLACE : history->numbers, root ? history->numbers : NULL, count,
+               MPI_UINT64_T, MPI_BOR, 0, history->team.comm);
+    if (root)
+        put_rows(history, durable, fault);
+    memset(history->numbers, 0, (size_t)count * sizeof *history->numbers);
+    history->rows = 0;
+    return team_agree(&history->team, fault);
+}

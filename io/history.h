@@ -1,0 +1,26 @@
+// A CSV file that grows with a run. Its first column is the time, and each of the other numbers
+// comes from one rank. Rows wait in memory, so that most cost no message.
+#pragma once
+
+#include "partition/team.h"
+
+typedef struct history history_t;
+
+// `names` are those of the columns after the time. Touches no file. Not collective.
+history_t *history_create(team_t team, const char *folder, const char *file_name,
+                          const char *const *names, int count);
+void history_free(history_t *history);
+
+// Refuses an existing file that has other columns. Collective.
+bool history_continues(const history_t *history, fault_t *fault);
+
+// Opens the file and drops its rows after `time`, with any row that was cut short. Collective.
+bool history_start(history_t *history, double time, fault_t *fault);
+
+// Every rank adds the same rows, and sets its own numbers among the zeros that come back. A full
+// history must be flushed first.
+double *history_add(history_t *history, double time);
+bool history_full(const history_t *history);
+
+// Writes the waiting rows; if `durable`, through to the disk. Collective.
+bool history_flush(history_t *history, bool durable, fault_t *fault);

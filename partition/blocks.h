@@ -1,0 +1,22 @@
+// Moves values between the ranks that own cells and equal blocks of consecutive cell ids, one block
+// for each rank. A file in id order can then be read or written in one piece by every rank.
+#pragma once
+
+#include "partition/domain.h"
+
+typedef struct {
+    gidx_t first; // this rank's block
+    lidx_t count;
+
+    const domain_t *domain;
+    lidx_t *cells;  // the owned cells, by block
+    lidx_t *places; // in the block, by owner
+    int *cell_counts, *cell_starts, *place_counts, *place_starts;
+} blocks_t;
+
+// All but blocks_free are collective.
+blocks_t blocks_create(const domain_t *domain);
+void blocks_free(blocks_t *blocks);
+
+void blocks_gather(const blocks_t *blocks, const double *owned, double *block);
+void blocks_scatter(const blocks_t *blocks, const double *block, double *owned);
