@@ -7,7 +7,10 @@
 //     run_close(&run);
 #pragma once
 
+#include "mesh/describe.h"
 #include "src/exact/solution.h"
+#include "src/run/gauges.h"
+#include "src/run/lines.h"
 #include "src/run/schedule.h"
 #include "src/solver.h"
 
@@ -22,7 +25,7 @@ typedef struct {
     bool restart;
     bool quiet;         // nothing on standard output; notices still go to standard error
     bool no_notices;    // nor those
-    bool describe_mesh; // fills in `mesh_report`
+    bool describe_mesh; // fills in `description`
 } run_request_t;
 
 // It points into itself, and so cannot be copied.
@@ -33,15 +36,17 @@ typedef struct {
     char *folder;
 
     const char *model;
+    char *mesh_name;
     notes_t notes;
     schedule_t schedule;
     problem_t problem;
     solver_t *solver;
     solution_t *solution; // NULL without [exact]
-    struct probes *probes;
+    gauges_t *gauges;
+    lines_t *lines;
 
-    json_t *mesh_report; // of the mesh before `refine`; on rank 0 alone
-    json_t *summary;     // summary.json, on every rank, once run_execute has computed anything
+    mesh_description_t description; // of the mesh before `refine`; on rank 0 alone
+    json_t *summary; // summary.json, on every rank, once run_execute has computed anything
 } run_t;
 
 // Reads and validates the whole case, and sets the initial state. It writes and prints nothing.

@@ -1,7 +1,7 @@
 // When a run writes and when it stops: the sections [time] and [output].
 #pragma once
 
-#include "io/config.h"
+#include "src/solver.h"
 
 // What the case leaves open is INFINITY, or INT64_MAX for `steps`.
 typedef struct {
@@ -19,3 +19,10 @@ bool schedule_read(schedule_t *schedule, config_t *config, bool steady, fault_t 
 // The first multiple of `every` after `time`. A multiple that misses the end of the run or a round
 // decimal number by rounding alone is moved onto it, so that three times 0.1 is 0.3.
 double schedule_next(const schedule_t *schedule, double every, double time);
+
+// The latest time that the solver counts as having reached. Fixed steps may add up to a hair less
+// than the time that they were meant to land on.
+static inline double schedule_reach(const solver_t *solver)
+{
+    return solver->fixed_steps ? solver->time * (1 + 1e-10) : solver->time;
+}

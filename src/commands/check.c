@@ -1,0 +1,130 @@
+#include <inttypes.h>
+#include <string.h>
+
+#include "io/json.h"
+#include "io/mesh_report.h"
+#include "mesh/load.h"
+#include "src/commands/arguments.h"
+#include "src/commands/commands.h"
+#include "src/run/console.h"
+
+// By its extension, or else by the way that it starts.
+static bool is_mesh(const char *path)
+{
+    const char *extension = strrchr(path, '.');
+    if (extension && (strcasecmp(extension, ".msh") == 0 || strcasecmp(extension, ".geo") == 0))
+        return true;
+    FILE *file = fopen(path, "r");
+    if (!file)
+        return false;
+    const bool starts_a_section = fgetc(file) == '$';
+    fclose(file);
+    return starts_a_section;
+}
+
+static void print_json(json_t *report, const notes_t *notes)
+{
+    json_t *notices = json_array();
+    for (int i = 0; i < notes->count; i++)
+        json_array_append_new(notices, json_text(notes->lines[i]));
+    json_object_set_new(report, "notices", notices);
+    json_dumpf(report, stdout, JSON_INDENT(2));
+    putchar('\n');
+    json_decref(report);
+}
+
+static void check_mesh(const char *path, bool as_json, fault_t *fault)
+{
+    mesh_t mesh = {0};
+    notes_t notes = {0};
+    if (mesh_load(path, &mesh, &notes, fault)) {
+        mesh_description_t description = mesh_describe(&mesh, path, &notes);
+        console_notes(&notes, 0);
+        if (as_json)
+            print_json(mesh_report_json(&description), &notes);
+        else
+            mesh_report_print(&description, stdout);
+        mesh_description_free(&description);
+    }
+    notes_free(&notes);
+    mesh_free(&mesh);
+}
+
+static json_t *case_json(const run_t *run)
+{
+    const schedule_t *schedule = &run->schedule;
+    json_t *variables = json_array();
+    for (int c = 0; c < run->solver->column_count; c++)
+        json_array_append_new(variables, json_text(run->solver->columns[c].name));
+    return json_pack("{so so sI so so so so}", "model", json_text(run->model), "scheme",
+                     json_text(run->solver->scheme), "cells", (json_int_t)run->problem.domain.total,
+                     "variables", variables, "end",
+                     schedule->steady ? json_null() : json_number(schedule->end), "steps",
+                     schedule->steps < INT64_MAX ? json_integer(schedule->steps) : json_null(),
+                     "mesh", mesh_report_json(&run->description));
+}
+
+static void print_case(const run_t *run)
+{
+    const schedule_t *schedule = &run->schedule;
+    printf("%s is a valid case: %s (%s) on %" PRId64 " cells", run->request.case_path, run->model,
+           run->solver->scheme, run->problem.domain.total);
+    if (!schedule->steady && isfinite(schedule->end))
+        printf(", to t = %.9g", schedule->end);
+    if (schedule->steps < INT64_MAX)
+        printf(", for at most %" PRId64 " steps", schedule->steps);
+    printf("\n\nIts mesh%s is %s:\n",
+           run->description.cells < run->problem.domain.total ? ", before refinement," : "",
+           run->mesh_name);
+    mesh_report_print(&run->description, stdout);
+}
+
+static void check_case(team_t team, const run_request_t *request, bool as_json, fault_t *fault)
+{
+    run_t run;
+    if (run_open(&run, team, request, fault) && team.rank == 0) {
+        console_notes(&run.notes, 0);
+        if (as_json)
+            print_json(case_json(&run), &run.notes);
+        else
+            print_case(&run);
+    }
+    run_close(&run);
+}
+
+static void check_file(team_t team, const run_request_t *request, bool as_json, fault_t *fault)
+{
+    int mesh = team.rank == 0 && is_mesh(request->case_path);
+    MPI_Bcast(&mesh, 1, MPI_INT, 0, team.comm);
+    if (!mesh)
+        check_case(team, request, as_json, fault);
+    else if (request->override_count + request->petsc_option_count > 0)
+        fault_input(fault, request->case_path, 0,
+                    "is a mesh, and --set and PETSc options apply to cases; leave them out");
+    else if (team.rank == 0)
+        check_mesh(request->case_path, as_json, fault);
+    team_agree(&team, fault);
+}
+
+static void execute(team_t team, char *const *words, fault_t *fault)
+{
+    run_request_t request = {.describe_mesh = true};
+    bool as_json = false;
+    const option_t options[] = {{.name = "--json", .flag = &as_json}, {0}};
+    if (arguments_parse(command_check.name, words, options, &request, fault))
+        check_file(team, &request, as_json, fault);
+    arguments_free(&request);
+}
+
+const command_t command_check = {
+    .name = "check",
+    .purpose = "validate and describe a case or a mesh",
+    .help = "usage: ressac check FILE [options]\n"
+            "\n"
+            "Validates and describes a case, or a mesh (.msh or .geo). It computes nothing and\n"
+            "writes no file.\n"
+            "\n"
+            "  --json                   print the description as JSON\n"
+            "  --set SECTION.KEY=VALUE  override a key of the case\n",
+    .execute = execute,
+};

@@ -1,0 +1,216 @@
+#include "src/run/case_mesh.h"
+
+#include <string.h>
+
+#include "base/alloc.h"
+#include "mesh/load.h"
+#include "mesh/periodic.h"
+#include "mesh/rectangle.h"
+#include "mesh/refine.h"
+#include "src/run/capacity.h"
+
+enum { MOST_REFINEMENTS = 20 };
+
+enum { FILE_NAME, REFINE, CELLS, X, Y, SHAPE, KEY_COUNT };
+static const config_key_t mesh_keys[] = {
+    [FILE_NAME] = {.name = "file"},
+    [REFINE] = {.name = "refine", .fallback = "0"},
+    [CELLS] = {.name = "cells"},
+    [X] = {.name = "x", .unit = "m"},
+    [Y] = {.name = "y", .unit = "m"},
+    [SHAPE] = {.name = "shape", .fallback = "quad"},
+    {0},
+};
+static const config_key_t unit_width_key = {.name = "y", .fallback = "0 1", .unit = "m"};
+static const char *const shapes[] = {"quad", "triangle", "crossed", NULL};
+
+enum { TYPE, PARTNER };
+static const config_key_t periodic_keys[] = {
+    [TYPE] = {.name = "type"}, [PARTNER] = {.name = "partner"}, {0}};
+static const char boundary_prefix[] = "boundary.";
+
+typedef struct {
+    const char *path; // NULL for a rectangle
+    rectangle_t rectangle;
+    int refine;
+} source_t;
+
+static bool is_override(const config_t *config, int key)
+{
+    return strncmp(config_origin(config, "mesh", mesh_keys[key].name), "--set", 5) == 0;
+}
+
+// `--set mesh.file` replaces a case's rectangle, and `--set mesh.cells` its file.
+static void keep_one_source(config_t *config, fault_t *fault)
+{
+    if (!config_has(config, "mesh", "file") || !config_has(config, "mesh", "cells"))
+        return;
+    if (is_override(config, FILE_NAME) == is_override(config, CELLS)) {
+        config_refuse(config, "mesh", "cells", fault,
+                      "[mesh] has both a file and the cells of a rectangle; keep one of the two");
+    } else if (is_override(config, CELLS)) {
+        config_override(config, "mesh.file=", fault);
+    } else {
+        for (int key = CELLS; key < KEY_COUNT; key++) {
+            char *removal = alloc_format("mesh.%s=", mesh_keys[key].name);
+            if (config_has(config, "mesh", mesh_keys[key].name))
+                config_override(config, removal, fault);
+            free(removal);
+        }
+    }
+}
+
+static void read_span(config_t *config, const config_key_t *key, double count, double span[2],
+                      fault_t *fault)
+{
+    config_numbers(config, "mesh", key, span, 2, 2, fault);
+    const double step = (span[1] - span[0]) / count;
+    if (!(span[0] < span[1]))
+        config_refuse(config, "mesh", key->name, fault,
+                      "%s = %g %g is empty; give the lower end first, then the higher", key->name,
+                      span[0], span[1]);
+    else if (!(step > 1e-13 * fmax(fabs(span[0]), fabs(span[1])) && step > 1e-100 && step < 1e100))
+        config_refuse(config, "mesh", key->name, fault,
+                      "cells of size %g at %s = %g are beyond double precision; change the origin "
+                      "or the unit",
+                      step, key->name, span[0]);
+}
+
+static void read_rectangle(rectangle_t *rectangle, config_t *config, const capacity_t *capacity,
+                           fault_t *fault)
+{
+    double cells[2] = {1, 1};
+    const bool flat = config_numbers(config, "mesh", &mesh_keys[CELLS], cells, 1, 2, fault) == 1;
+    for (int axis = 0; axis < 2; axis++)
+        if (cells[axis] < 1 || cells[axis] != floor(cells[axis]))
+            config_refuse(config, "mesh", "cells", fault,
+                          "cells has the count %g; give one or two whole numbers from 1 up",
+                          cells[axis]);
+    read_span(config, &mesh_keys[X], cells[0], rectangle->x, fault);
+    read_span(config, flat ? &unit_width_key : &mesh_keys[Y], cells[1], rectangle->y, fault);
+    if (!flat)
+        rectangle->shape = config_choice(config, "mesh", &mesh_keys[SHAPE], shapes, fault);
+    const double count = cells[0] * cells[1] * (rectangle->shape == RECTANGLE_QUAD ? 1 : 2);
+    if (fault_clear(fault) && capacity_holds_whole(capacity, count, config, "cells", fault)) {
+        rectangle->columns = (lidx_t)cells[0];
+        rectangle->rows = flat ? 0 : (lidx_t)cells[1];
+    }
+}
+
+static source_t read_source(config_t *config, const capacity_t *capacity, fault_t *fault)
+{
+    source_t source = {0};
+    CONFIG_EXPECT(config, "mesh", fault, mesh_keys);
+    keep_one_source(config, fault);
+    if (config_has(config, "mesh", "file"))
+        source.path = config_file(config, "mesh", &mesh_keys[FILE_NAME], fault);
+    else if (config_has(config, "mesh", "cells"))
+        read_rectangle(&source.rectangle, config, capacity, fault);
+    else
+        config_refuse(config, "mesh", NULL, fault,
+                      "the case has no mesh; in [mesh] give file, or x, y and cells");
+    source.refine =
+        (int)config_integer(config, "mesh", &mesh_keys[REFINE], 0, MOST_REFINEMENTS, fault);
+    return source;
+}
+
+static int group_of(const config_t *config, const mesh_t *mesh, const char *section, fault_t *fault)
+{
+    return problem_find_group(config, &mesh->labels, 1, section + strlen(boundary_prefix), section,
+                              NULL, fault);
+}
+
+// Joins the section's boundary to its partner, unless the partner's own section has.
+static void join_pair(config_t *config, mesh_t *mesh, const char *section, int *partners,
+                      fault_t *fault)
+{
+    const config_key_t *key = &periodic_keys[PARTNER];
+    const int group = group_of(config, mesh, section, fault);
+    const char *name = config_text(config, section, key, fault);
+    const int partner =
+        problem_find_group(config, &mesh->labels, 1, name, section, key->name, fault);
+    if (!fault_clear(fault) || partners[group] == partner)
+        return;
+    if (group == partner)
+        config_refuse(config, section, key->name, fault,
+                      "\"%s\" cannot be its own partner; name the boundary opposite", name);
+    else if (partners[group] != NO_INDEX || partners[partner] != NO_INDEX)
+        config_refuse(config, section, key->name, fault,
+                      "[%s] or its partner \"%s\" is already joined to another boundary; periodic "
+                      "boundaries go in pairs",
+                      section, name);
+    else
+        periodic_join(mesh, group, partner, config_origin(config, section, key->name), fault);
+    partners[group] = partner;
+    partners[partner] = group;
+}
+
+// A joined boundary's section must be periodic, and a periodic section's boundary joined.
+static void check_pairing(config_t *config, const mesh_t *mesh, const char *section,
+                          const int *partners, fault_t *fault)
+{
+    const int group = mesh_find_group(&mesh->labels, 1, section + strlen(boundary_prefix));
+    const bool joined = group != NO_INDEX && partners[group] != NO_INDEX;
+    const bool periodic = boundaries_is_periodic(config, section);
+    if (joined && !periodic)
+        config_refuse(config, section, NULL, fault,
+                      "[%s] is the partner of a periodic boundary; remove the section, or give it "
+                      "type = periodic",
+                      section);
+    else if (periodic && !joined)
+        config_refuse(config, section, NULL, fault,
+                      "[%s] is periodic but has no partner; add partner = NAME", section);
+}
+
+static void join_periodic(config_t *config, mesh_t *mesh, fault_t *fault)
+{
+    int *partners = alloc_zeroed((size_t)mesh->labels.group_count, sizeof *partners);
+    for (int group = 0; group < mesh->labels.group_count; group++)
+        partners[group] = NO_INDEX;
+    const char *section = NULL;
+    for (int i = 0; (section = config_section(config, boundary_prefix, i)); i++)
+        if (boundaries_is_periodic(config, section) &&
+            CONFIG_EXPECT(config, section, fault, periodic_keys) &&
+            config_has(config, section, periodic_keys[PARTNER].name))
+            join_pair(config, mesh, section, partners, fault);
+    for (int i = 0; (section = config_section(config, boundary_prefix, i)); i++)
+        check_pairing(config, mesh, section, partners, fault);
+    free(partners);
+}
+
+static void make_whole(run_t *run, const source_t *source, mesh_t *whole, fault_t *fault)
+{
+    if (!source->path)
+        *whole = rectangle_mesh(&source->rectangle);
+    else if (!mesh_load(source->path, whole, &run->notes, fault))
+        return;
+    if (run->request.describe_mesh)
+        run->description = mesh_describe(whole, run->mesh_name, &run->notes);
+    join_periodic(run->problem.config, whole, fault);
+}
+
+bool case_mesh_create(run_t *run, const solver_plan_t *plan, fault_t *fault)
+{
+    config_t *config = run->problem.config;
+    const team_t *team = &run->team;
+    const capacity_t capacity = capacity_of(team);
+    const source_t source = read_source(config, &capacity, fault);
+    if (!team_agree(team, fault))
+        return false;
+    run->mesh_name = alloc_format("%s", source.path ? source.path : "a built-in grid");
+
+    mesh_t whole = {0};
+    if (team->rank == 0)
+        make_whole(run, &source, &whole, fault);
+    if (team_agree(team, fault)) {
+        double cells = whole.cell_count * pow(refine_factor(whole.dimension), source.refine);
+        team_max(team, &cells, 1);
+        const int blamed = source.refine > 0 ? REFINE : source.path ? FILE_NAME : CELLS;
+        capacity_holds_share(&capacity, cells, plan->bytes_per_cell, config, mesh_keys[blamed].name,
+                             fault);
+    }
+    if (team_agree(team, fault))
+        domain_create(&run->problem.domain, *team, &whole, source.refine, plan->needs, fault);
+    mesh_free(&whole);
+    return fault_clear(fault);
+}

@@ -1,0 +1,129 @@
+#include "src/run/folder.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/alloc.h"
+#include "io/output_file.h"
+#include "src/run/restart.h"
+#include "src/run/summary.h"
+
+// The ranks of a job that was just killed may take a moment to go.
+enum { LOCK_TRIES = 30, LOCK_PAUSE_MICROSECONDS = 100000 };
+
+// Only a lock that is known to be held counts: some file systems have none.
+static bool in_use(int descriptor)
+{
+    for (int tries = 0; tries < LOCK_TRIES; tries++) {
+        if (flock(descriptor, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK)
+            return false;
+        usleep(LOCK_PAUSE_MICROSECONDS);
+    }
+    return true;
+}
+
+static void claim(const run_t *run, int *lock, fault_t *fault)
+{
+    const char *folder = run->folder;
+    if (!run->request.restart && !output_folder(folder, fault))
+        return;
+    *lock = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (*lock >= 0 && in_use(*lock))
+        fault_input(fault, folder, 0,
+                    "another run is writing here; wait for it, or choose another --output");
+    const bool has_checkpoint = output_exists(folder, RESTART_FILE);
+    if (run->request.restart && !has_checkpoint)
+        fault_input(fault, folder, 0,
+                    "there is no " RESTART_FILE " here to restart from; give that run's folder as "
+                    "--output, or leave out --restart");
+    if (!run->request.restart && has_checkpoint)
+        fault_set(fault, STATUS_BAD_INPUT,
+                  "%s/" RESTART_FILE ": this is an earlier run's checkpoint; continue it with "
+                  "--restart, remove it, or choose another --output",
+                  folder);
+}
+
+bool folder_claim(const run_t *run, int *lock, fault_t *fault)
+{
+    *lock = -1;
+    if (run->team.rank == 0)
+        claim(run, lock, fault);
+    return team_agree(&run->team, fault);
+}
+
+void folder_release(int lock)
+{
+    if (lock >= 0)
+        close(lock);
+}
+
+static bool is_the_input(const run_t *run, const char *name)
+{
+    char *path = alloc_format("%s/%s", run->folder, name);
+    struct stat input, output;
+    const bool same = stat(run->request.case_path, &input) == 0 && stat(path, &output) == 0 &&
+                      input.st_dev == output.st_dev && input.st_ino == output.st_ino;
+    free(path);
+    return same;
+}
+
+static void write_case(run_t *run, fault_t *fault)
+{
+    const char *name = "case.ini";
+    if (is_the_input(run, name)) {
+        name = "case_as_run.ini";
+        notes_add(&run->notes, "%s: is left as it is; the case as it ran goes to %s beside it",
+                  run->request.case_path, name);
+    }
+    output_file_t file;
+    if (output_open(&file, run->folder, name, fault)) {
+        config_write(run->problem.config, file.stream);
+        output_commit(&file, fault);
+    }
+}
+
+// The lines' files, then the gauges', then NULL.
+static history_t *history_at(const run_t *run, int index)
+{
+    history_t *line = lines_history(run->lines, index);
+    const bool follows_lines = !line && (index == 0 || lines_history(run->lines, index - 1));
+    return follows_lines && run->gauges ? gauges_history(run->gauges) : line;
+}
+
+bool folder_prepare(run_t *run, record_t *record, fault_t *fault)
+{
+    const bool restart = run->request.restart;
+    history_t *history = NULL;
+    for (int i = 0; restart && (history = history_at(run, i)); i++)
+        if (!history_continues(history, fault))
+            return false;
+
+    if (run->team.rank == 0) {
+        output_remove(run->folder, SUMMARY_FILE);
+        if (!restart) {
+            gauges_remove(run->folder);
+            lines_remove(run->folder);
+        }
+    }
+    if (series_start(&record->series, &run->team, run->folder, fault) && run->team.rank == 0)
+        write_case(run, fault);
+    team_agree(&run->team, fault);
+    for (int i = 0; fault_clear(fault) && (history = lines_history(run->lines, i)); i++)
+        history_start(history, series_last(&record->series), fault);
+    if (fault_clear(fault) && run->gauges)
+        history_start(gauges_history(run->gauges),
+                      restart ? schedule_reach(run->solver) : -INFINITY, fault);
+    return fault_clear(fault);
+}
+
+bool folder_flush(const run_t *run, bool durable, fault_t *fault)
+{
+    history_t *history = NULL;
+    for (int i = 0; (history = history_at(run, i)); i++)
+        if (!history_flush(history, durable, fault))
+            return false;
+    return true;
+}

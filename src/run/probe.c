@@ -1,0 +1,37 @@
+#include "src/run/probe.h"
+
+#include "mesh/geometry.h"
+
+probe_t probe_of(const solver_t *solver)
+{
+    probe_t probe = {.solver = solver};
+    for (int column = 0; column < solver->column_count; column++)
+        if (!solver->columns[column].map_only)
+            probe.columns[probe.count++] = column;
+    return probe;
+}
+
+const char *probe_name(const probe_t *probe, int index)
+{
+    return probe->solver->columns[probe->columns[index]].name;
+}
+
+void probe_read(const probe_t *probe, lidx_t cell, double *values)
+{
+    double all[SOLVER_COLUMNS];
+    probe->solver->methods->evaluate(probe->solver, cell, all);
+    for (int i = 0; i < probe->count; i++)
+        values[i] = all[probe->columns[i]];
+}
+
+double probe_default_y(const domain_t *domain)
+{
+    if (domain->mesh.dimension != 1)
+        return NAN;
+    double y = INFINITY;
+    for (lidx_t cell = 0; cell < domain->owned; cell++)
+        if (domain->mesh.ids[cell] == 0)
+            y = geometry_midpoint(&domain->mesh, cell, 1).y;
+    team_min(&domain->team, &y, 1);
+    return y;
+}

@@ -1,0 +1,212 @@
+#include "src/run/restart.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "io/checkpoint.h"
+
+enum { FORMAT = 1, SUM_WORDS = sizeof(sum_t) / sizeof(int64_t), NAME_SIZE = 256 };
+
+typedef struct {
+    char text[NAME_SIZE];
+} name_t;
+
+static name_t name_in(const char *group, const char *member)
+{
+    name_t name;
+    snprintf(name.text, sizeof name.text, "%s/%s", group, member);
+    return name;
+}
+
+static int array_count(const saved_t *saved)
+{
+    int count = 0;
+    while (count < SOLVER_SAVED && saved->arrays[count].name)
+        count++;
+    return count;
+}
+
+static void add_word(char **list, const char *word)
+{
+    char *longer = alloc_format("%s%s%s", *list, **list ? " " : "", word);
+    free(*list);
+    *list = longer;
+}
+
+// The names of all that the solver keeps, which differ between some schemes of one model.
+static char *contents_of(const saved_t *saved)
+{
+    char *list = alloc_zeroed(1, 1);
+    for (int i = 0; i < array_count(saved); i++)
+        add_word(&list, saved->arrays[i].name);
+    for (int i = 0; i < SOLVER_SAVED && saved->numbers[i].name; i++)
+        add_word(&list, saved->numbers[i].name);
+    for (int i = 0; i < SOLVER_SAVED && saved->counts[i].name; i++)
+        add_word(&list, saved->counts[i].name);
+    return list;
+}
+
+static void put_integer(checkpoint_t *file, const char *name, gidx_t value)
+{
+    checkpoint_put(file, name, CHECKPOINT_INTEGER, &value, 1);
+}
+
+static gidx_t get_integer(checkpoint_t *file, const char *name)
+{
+    gidx_t value = 0;
+    checkpoint_get(file, name, CHECKPOINT_INTEGER, &value, 1);
+    return value;
+}
+
+static void put_identity(checkpoint_t *file, const run_t *run, const saved_t *saved)
+{
+    char *contents = contents_of(saved);
+    put_integer(file, "format", FORMAT);
+    checkpoint_put_text(file, "version", RESSAC_VERSION);
+    checkpoint_put_text(file, "model", run->model);
+    checkpoint_put_text(file, "contents", contents);
+    checkpoint_put_text(file, "mesh/name", run->mesh_name);
+    put_integer(file, "mesh/cells", run->problem.domain.total);
+    put_integer(file, "mesh/fingerprint", (gidx_t)run->problem.domain.fingerprint);
+    free(contents);
+}
+
+static void put_total(checkpoint_t *file, const team_t *team, name_t name, sum_t share)
+{
+    team_sum(team, &share, 1);
+    sum_carry(&share);
+    checkpoint_put(file, name.text, CHECKPOINT_INTEGER, &share, SUM_WORDS);
+}
+
+static void put_solver(checkpoint_t *file, const run_t *run, const saved_t *saved)
+{
+    const solver_t *solver = run->solver;
+    checkpoint_put(file, "time", CHECKPOINT_REAL, &solver->time, 1);
+    put_integer(file, "steps", solver->steps);
+    for (int i = 0; i < array_count(saved); i++)
+        checkpoint_put_cells(file, name_in("cells", saved->arrays[i].name).text,
+                             saved->arrays[i].values);
+    for (int i = 0; i < SOLVER_SAVED && saved->numbers[i].name; i++)
+        checkpoint_put(file, name_in("numbers", saved->numbers[i].name).text, CHECKPOINT_REAL,
+                       saved->numbers[i].value, 1);
+    for (int i = 0; i < SOLVER_SAVED && saved->counts[i].name; i++) {
+        gidx_t total = *saved->counts[i].value;
+        team_count(&run->team, &total, 1);
+        put_integer(file, name_in("counts", saved->counts[i].name).text, total);
+    }
+    for (int i = 0; i < solver->ledger_count; i++) {
+        const ledger_t *ledger = &solver->ledgers[i];
+        put_total(file, &run->team, name_in("inflow", ledger->name), ledger->inflow);
+        put_total(file, &run->team, name_in("sources", ledger->name), ledger->sources);
+    }
+}
+
+bool restart_save(const run_t *run, const record_t *record, fault_t *fault)
+{
+    const saved_t saved = run->solver->methods->saved(run->solver);
+    const series_t *series = &record->series;
+    char *path = alloc_format("%s/" RESTART_FILE, run->folder);
+    checkpoint_t *file = checkpoint_create(&run->problem.domain, path, array_count(&saved),
+                                           (size_t)series->count, fault);
+    free(path);
+    put_identity(file, run, &saved);
+    put_solver(file, run, &saved);
+    checkpoint_put(file, "initial", CHECKPOINT_REAL, record->initial, run->solver->ledger_count);
+    checkpoint_put(file, "snapshots", CHECKPOINT_REAL, series->times, series->count);
+    return checkpoint_commit(file);
+}
+
+static void check_identity(checkpoint_t *file, const char *path, const run_t *run,
+                           const saved_t *saved, fault_t *fault)
+{
+    const domain_t *domain = &run->problem.domain;
+    const gidx_t format = get_integer(file, "format");
+    if (format != FORMAT)
+        fault_input(fault, path, 0,
+                    "has format %" PRId64 ", and this ressac reads format %d; continue with the "
+                    "version that wrote it",
+                    format, FORMAT);
+    char *model = checkpoint_get_text(file, "model");
+    if (strcasecmp(model, run->model) != 0)
+        fault_input(fault, path, 0,
+                    "holds the model %s, but the case has %s; restart with the case that wrote it",
+                    model, run->model);
+    char *mesh = checkpoint_get_text(file, "mesh/name");
+    const gidx_t cells = get_integer(file, "mesh/cells");
+    if (get_integer(file, "mesh/fingerprint") != (gidx_t)domain->fingerprint)
+        fault_input(fault, path, 0,
+                    "was written on another mesh (%s, %" PRId64 " cells) than the case's (%s, "
+                    "%" PRId64
+                    " cells); restart with the same mesh, refine and periodic boundaries",
+                    mesh, cells, run->mesh_name, domain->total);
+    char *held = checkpoint_get_text(file, "contents"), *needed = contents_of(saved);
+    if (strcmp(held, needed) != 0)
+        fault_input(fault, path, 0,
+                    "holds \"%s\", but the case's model and scheme keep \"%s\"; restart with those "
+                    "that wrote it",
+                    held, needed);
+    free(needed);
+    free(held);
+    free(mesh);
+    free(model);
+}
+
+// Rank 0 takes over every total.
+static void get_total(checkpoint_t *file, const team_t *team, name_t name, sum_t *share)
+{
+    checkpoint_get(file, name.text, CHECKPOINT_INTEGER, share, SUM_WORDS);
+    if (team->rank != 0)
+        *share = (sum_t){0};
+}
+
+static void get_solver(checkpoint_t *file, run_t *run, const saved_t *saved)
+{
+    solver_t *solver = run->solver;
+    checkpoint_get(file, "time", CHECKPOINT_REAL, &solver->time, 1);
+    solver->steps = get_integer(file, "steps");
+    for (int i = 0; i < array_count(saved); i++)
+        checkpoint_get_cells(file, name_in("cells", saved->arrays[i].name).text,
+                             saved->arrays[i].values);
+    for (int i = 0; i < SOLVER_SAVED && saved->numbers[i].name; i++)
+        checkpoint_get(file, name_in("numbers", saved->numbers[i].name).text, CHECKPOINT_REAL,
+                       saved->numbers[i].value, 1);
+    for (int i = 0; i < SOLVER_SAVED && saved->counts[i].name; i++) {
+        const gidx_t total = get_integer(file, name_in("counts", saved->counts[i].name).text);
+        *saved->counts[i].value = run->team.rank == 0 ? total : 0;
+    }
+    for (int i = 0; i < solver->ledger_count; i++) {
+        ledger_t *ledger = &solver->ledgers[i];
+        get_total(file, &run->team, name_in("inflow", ledger->name), &ledger->inflow);
+        get_total(file, &run->team, name_in("sources", ledger->name), &ledger->sources);
+    }
+}
+
+bool restart_load(run_t *run, record_t *record, fault_t *fault)
+{
+    solver_t *solver = run->solver;
+    const saved_t saved = solver->methods->saved(solver);
+    series_t *series = &record->series;
+    char *path = alloc_format("%s/" RESTART_FILE, run->folder);
+    checkpoint_t *file = checkpoint_open(&run->problem.domain, path, fault);
+    check_identity(file, path, run, &saved, fault);
+    get_solver(file, run, &saved);
+    checkpoint_get(file, "initial", CHECKPOINT_REAL, record->initial, solver->ledger_count);
+    series->count = checkpoint_count(file, "snapshots");
+    checkpoint_get(file, "snapshots", CHECKPOINT_REAL, ALLOC(series->times, series->count),
+                   series->count);
+    checkpoint_close(file);
+
+    if (solver->time > run->schedule.end && !solver->fixed_steps)
+        config_refuse(run->problem.config, "time", "end", fault,
+                      "end = %.9g is before the time of %s, %.9g; give a later end",
+                      run->schedule.end, path, solver->time);
+    free(path);
+    return fault_clear(fault) && solver->methods->resume(solver, fault);
+}
+
+double restart_bytes(const run_t *run)
+{
+    const saved_t saved = run->solver->methods->saved(run->solver);
+    return (double)sizeof(double) * array_count(&saved) * (double)run->problem.domain.total;
+}

@@ -1,0 +1,109 @@
+#include "src/run/run.h"
+
+#include <string.h>
+
+#include "base/alloc.h"
+#include "base/timer.h"
+#include "src/run/case_mesh.h"
+#include "src/run/reference.h"
+
+static const char *const common_sections[] = {"mesh",   "constants", "model",   "region.",
+                                              "scheme", "time",      "initial", "boundary.",
+                                              "exact",  "gauge.",    "line.",   "output"};
+
+static void expect_sections(const config_t *config, const char *const *own, fault_t *fault)
+{
+    size_t own_count = 0;
+    while (own && own[own_count])
+        own_count++;
+    const char **names = alloc_zeroed(COUNT_OF(common_sections) + own_count + 1, sizeof *names);
+    memcpy(names, common_sections, sizeof common_sections);
+    for (size_t i = 0; i < own_count; i++)
+        names[COUNT_OF(common_sections) + i] = own[i];
+    config_expect_sections(config, names, fault);
+    free(names);
+}
+
+// All that can be checked without a mesh.
+static void read_case(run_t *run, solver_plan_t *plan, fault_t *fault)
+{
+    const run_request_t *request = &run->request;
+    config_t *config = run->problem.config = config_load(request->case_path, fault);
+    for (int i = 0; fault_clear(fault) && i < request->override_count; i++)
+        config_override(config, request->overrides[i], fault);
+    // A misspelt [model] is to be named as such, and not as a missing one.
+    if (fault_clear(fault) && !config_has_section(config, "model"))
+        expect_sections(config, NULL, fault);
+    if (!fault_clear(fault) || !solver_plan(config, plan, fault))
+        return;
+    run->model = config_text(config, "model", &solver_model_keys[0], fault);
+    expect_sections(config, plan->sections, fault);
+    schedule_read(&run->schedule, config, plan->steady, fault);
+    run->problem.end = run->schedule.end;
+    if (request->petsc_option_count > 0 && !plan->uses_petsc)
+        fault_input(fault, request->petsc_options[0], 0,
+                    "what follows \"--\" goes to PETSc, which this %s case does not use; remove it",
+                    run->model);
+    if (request->restart && plan->steady)
+        fault_input(fault, "--restart", 0,
+                    "%s is solved in one go and has nothing to continue; leave the option out",
+                    run->model);
+}
+
+bool run_open(run_t *run, team_t team, const run_request_t *request, fault_t *fault)
+{
+    *run = (run_t){.request = *request,
+                   .team = team,
+                   .opened_at = timer_now(),
+                   .folder = request->output ? alloc_format("%s", request->output)
+                                             : run_default_folder(request->case_path, ".out"),
+                   .problem = {.notes = &run->notes,
+                               .petsc_option_count = request->petsc_option_count,
+                               .petsc_options = request->petsc_options}};
+    problem_t *problem = &run->problem;
+    solver_plan_t plan = {0};
+    read_case(run, &plan, fault);
+    if (!team_agree(&team, fault) || !case_mesh_create(run, &plan, fault) ||
+        !boundaries_match(&problem->boundaries, problem, "boundary.", fault))
+        return false;
+
+    run->solver = plan.create(problem, fault);
+    if (run->solver)
+        run->solution = solution_read(problem, run->solver, fault);
+    if (fault_clear(fault) && reference_check(run, fault))
+        run->gauges = gauges_create(problem, run->solver, &run->schedule, run->folder, fault);
+    if (fault_clear(fault))
+        run->lines = lines_create(problem, run->solver, run->folder, fault);
+    if (fault_clear(fault))
+        config_note_unused(problem->config, &run->notes);
+    return fault_clear(fault);
+}
+
+void run_close(run_t *run)
+{
+    json_decref(run->summary);
+    mesh_description_free(&run->description);
+    lines_free(run->lines);
+    gauges_free(run->gauges);
+    if (run->solution)
+        solution_free(run->solution);
+    if (run->solver)
+        run->solver->methods->free(run->solver);
+    boundaries_free(&run->problem.boundaries);
+    domain_free(&run->problem.domain);
+    if (run->problem.config)
+        config_free(run->problem.config);
+    notes_free(&run->notes);
+    free(run->mesh_name);
+    free(run->folder);
+    *run = (run_t){0};
+}
+
+char *run_default_folder(const char *case_path, const char *suffix)
+{
+    const char *slash = strrchr(case_path, '/');
+    const char *name = slash ? slash + 1 : case_path;
+    const char *dot = strrchr(name, '.');
+    const size_t length = dot && dot > name ? (size_t)(dot - name) : strlen(name);
+    return alloc_format("%.*s%s", (int)length, name, suffix);
+}
