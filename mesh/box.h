@@ -54,3 +54,9 @@ static inline double segment_tolerance(point_t a, point_t b)
 {
     return 1e-6 * point_distance(a, b) + point_rounding(a);
 }
+
+// Twice the area of a triangle: positive if it is anticlockwise.
+static inline double point_turn(point_t a, point_t b, point_t c)
+{
+    return (b.x - a.x) * (c.y - a.y) - (b.y - a.y) * (c.x - a.x);
+}

@@ -8,3 +8,7 @@
 // Reads a Gmsh .msh, or has gmsh mesh a .geo. The result is valid: its cells are anticlockwise,
 // neither flat nor overlapping, and connected, with ids in the order of the file.
 bool mesh_load(const char *path, mesh_t *mesh, notes_t *notes, fault_t *fault);
+
+// The same for the content of a .msh. `path` serves only in messages.
+bool mesh_parse(const char *path, const char *bytes, size_t size, mesh_t *mesh, notes_t *notes,
+                fault_t *fault);

@@ -1,0 +1,229 @@
+// The frame of an MSH file: its format, its sections, and their headers.
+#include "mesh/gmsh/reader.h"
+
+#include <string.h>
+
+#include "base/alloc.h"
+
+static const char save_again[] = "save it from Gmsh as MSH 4.1 or 2.2";
+
+static bool starts_with(const cursor_t *cursor, const char *bytes)
+{
+    const size_t length = strlen(bytes);
+    return (size_t)(cursor->end - cursor->at) >= length && memcmp(cursor->at, bytes, length) == 0;
+}
+
+// Names the files that are commonly mistaken for an MSH file.
+static void check_start(cursor_t *cursor)
+{
+    static const struct {
+        const char *start, *what, *advice;
+    } others[] = {
+        {"\x1f\x8b", "is compressed", "unpack it with gunzip"},
+        {"\xff\xfe", "is UTF-16 text", "save it as ASCII or UTF-8"},
+        {"\xfe\xff", "is UTF-16 text", "save it as ASCII or UTF-8"},
+        {"version https://git-lfs", "is a Git LFS pointer", "fetch the mesh with git lfs pull"},
+        {"$NOD", "is in the MSH 1 format", save_again},
+        {"(", "looks like a Fluent mesh", "give a Gmsh .msh or .geo"},
+    };
+    if (starts_with(cursor, "\xef\xbb\xbf"))
+        cursor->at += 3;
+    if (cursor_field(cursor) == cursor->end)
+        cursor_fail(cursor, NULL, "the file is empty; give a Gmsh .msh or .geo");
+    for (int i = 0; i < COUNT_OF(others); i++)
+        if (starts_with(cursor, others[i].start))
+            cursor_fail(cursor, NULL, "the file %s; %s", others[i].what, others[i].advice);
+    if (!memmem(cursor->at, (size_t)(cursor->end - cursor->at), "$MeshFormat",
+                strlen("$MeshFormat")))
+        cursor_fail(cursor, cursor->at,
+                    "this is not a Gmsh mesh, as it has no $MeshFormat; give a .msh saved by Gmsh, "
+                    "or a script whose name ends in .geo");
+}
+
+// A binary file gives the integer 1, to show its byte order.
+static void read_byte_order(gmsh_reader_t *reader)
+{
+    cursor_t *cursor = &reader->cursor;
+    const bool converted = starts_with(cursor, "\r\n");
+    cursor_line(cursor);
+    reader->draft->source.has_lines = false;
+    cursor->binary = true;
+    const int one = cursor_int(cursor, "the byte-order mark");
+    cursor->swapped ^= one == 1 << 24;
+    if (converted || (one != 1 && one != 1 << 24))
+        cursor_fail(cursor, NULL, "this binary file is damaged%s; copy it unchanged, or %s",
+                    converted ? ": its line ends were converted as if it were text" : "",
+                    save_again);
+}
+
+static void read_format(gmsh_reader_t *reader)
+{
+    cursor_t *cursor = &reader->cursor;
+    const double version = cursor_real(cursor, "the format's version");
+    const int type = cursor_int(cursor, "0 for ASCII or 1 for binary");
+    const int width = cursor_int(cursor, "the data size");
+    reader->version = version >= 2 && version < 3 ? GMSH_2
+                      : version == 4              ? GMSH_4_0
+                      : version == 4.1            ? GMSH_4_1
+                                                  : GMSH_UNKNOWN;
+    reader->binary = type == 1;
+    cursor->size_width = reader->version == GMSH_2 || width == 4 ? 4 : 8;
+    reader->tag_width = reader->version == GMSH_4_1 ? cursor->size_width : 4;
+    if (reader->version == GMSH_UNKNOWN)
+        cursor_fail(cursor, cursor->at, "MSH version %g cannot be read; %s", version, save_again);
+    else if (type != 0 && type != 1)
+        cursor_fail(cursor, cursor->at, "the file type is %d; it is 0 for ASCII or 1 for binary",
+                    type);
+    else if (reader->binary && width != 8 && (width != 4 || reader->version != GMSH_4_1))
+        cursor_fail(cursor, cursor->at, "a data size of %d cannot be read; %s", width, save_again);
+    else if (reader->binary)
+        read_byte_order(reader);
+}
+
+// Comments, data, periodic links and whatever else a program has added.
+static void skip_section(cursor_t *cursor, cursor_word_t name, const char *closing)
+{
+    const char *found =
+        memmem(cursor->at, (size_t)(cursor->end - cursor->at), closing, strlen(closing));
+    if (!found) {
+        cursor_fail(cursor, name.start, "section %s has no %s; the file is truncated or damaged",
+                    cursor_quote(name).text, closing);
+        return;
+    }
+    cursor->at = found;
+    cursor_word(cursor);
+}
+
+static void close_section(cursor_t *cursor, const char *closing)
+{
+    const cursor_word_t word = cursor_word(cursor);
+    if (word.length == 0)
+        cursor_expected(cursor, closing);
+    else if (!cursor_word_is(word, closing))
+        cursor_fail(cursor, word.start, "found '%s' where %s should be%s", cursor_quote(word).text,
+                    closing,
+                    *word.start == '$' ? "" : "; the section holds more than its header says");
+}
+
+static void read_section(gmsh_reader_t *reader, cursor_word_t name)
+{
+    static const struct {
+        const char *name;
+        void (*read)(gmsh_reader_t *reader);
+        bool always_text;
+    } sections[] = {
+        {"$MeshFormat", read_format, true},
+        {"$PhysicalNames", gmsh_read_names, true},
+        {"$Entities", gmsh_read_entities, false},
+        {"$PartitionedEntities", gmsh_read_partitions, false},
+        {"$Nodes", gmsh_read_nodes, false},
+        {"$ParametricNodes", gmsh_read_parametric_nodes, false},
+        {"$Elements", gmsh_read_elements, false},
+    };
+    cursor_t *cursor = &reader->cursor;
+    int s = 0;
+    while (s < COUNT_OF(sections) && !cursor_word_is(name, sections[s].name))
+        s++;
+    char *closing = alloc_format("$End%s", cursor_quote(name).text + 1);
+    if (s == COUNT_OF(sections)) {
+        skip_section(cursor, name, closing);
+    } else if (reader->version == GMSH_UNKNOWN && !sections[s].always_text) {
+        cursor_fail(cursor, name.start, "%s comes before $MeshFormat; %s", sections[s].name,
+                    save_again);
+    } else {
+        cursor->binary = reader->binary && !sections[s].always_text;
+        if (cursor->binary)
+            cursor_line(cursor);
+        sections[s].read(reader);
+        cursor->binary = false;
+        close_section(cursor, closing);
+    }
+    free(closing);
+}
+
+gmsh_header_t gmsh_read_header(gmsh_reader_t *reader, const char *items, int fields, int bytes)
+{
+    cursor_t *cursor = &reader->cursor;
+    gmsh_header_t header = {.items = items};
+    if (reader->version == GMSH_2) {
+        cursor->binary = false;
+        header.total = cursor_count(cursor, 4, fields, items);
+        cursor->binary = reader->binary;
+        if (cursor->binary)
+            cursor_line(cursor);
+    } else {
+        header.block_count = cursor_count(cursor, cursor->size_width, 4, "blocks");
+        header.total = cursor_count(cursor, cursor->size_width, fields, items);
+        for (int bound = 0; bound < 2 && reader->version == GMSH_4_1; bound++)
+            cursor_integer(cursor, cursor->size_width, "a bound of the tags");
+    }
+    // Asking the system for its memory is not worth it for what fits anywhere.
+    const double needed = (double)header.total * bytes;
+    if (needed > 1e7 && needed > alloc_machine_bytes())
+        cursor_fail(
+            cursor, cursor->at,
+            "%d %s need %.3g GB of memory to read, and there are %.3g GB; use a coarser mesh "
+            "with mesh.refine",
+            header.total, items, needed / 1e9, alloc_machine_bytes() / 1e9);
+    return cursor->failed ? (gmsh_header_t){.items = items} : header;
+}
+
+void gmsh_check_total(gmsh_reader_t *reader, const gmsh_header_t *header, int64_t held)
+{
+    if (held != header->total)
+        cursor_fail(&reader->cursor, reader->cursor.at,
+                    "the header claims %d %s, but the blocks hold %s; the file is damaged, so %s",
+                    header->total, header->items, held > header->total ? "more" : "fewer",
+                    save_again);
+}
+
+gmsh_block_t gmsh_read_block(gmsh_reader_t *reader, const gmsh_header_t *header, lidx_t done)
+{
+    cursor_t *cursor = &reader->cursor;
+    const int first = cursor_int(cursor, "a block's entity"),
+              second = cursor_int(cursor, "a block's entity");
+    gmsh_block_t block = {.dimension = reader->version == GMSH_4_0 ? second : first,
+                          .entity = reader->version == GMSH_4_0 ? first : second};
+    block.kind = cursor_int(cursor, "a block's type");
+    block.count = cursor_count(cursor, cursor->size_width, 2, header->items);
+    if (block.dimension < 0 || block.dimension > 3)
+        cursor_fail(cursor, cursor->at, "a block of %s has dimension %d; it must be from 0 to 3",
+                    header->items, block.dimension);
+    if (block.count > header->total - done)
+        gmsh_check_total(reader, header, (int64_t)done + block.count);
+    return cursor->failed ? (gmsh_block_t){0} : block;
+}
+
+static void check_content(gmsh_reader_t *reader)
+{
+    const mesh_source_t *source = &reader->draft->source;
+    if (reader->draft->mesh.cell_count == 0)
+        cursor_fail(&reader->cursor, NULL, "the mesh has no triangles or quads%s",
+                    reader->has_lines
+                        ? ", only lines; mesh it in 2D (gmsh -2), and if it has physical groups, "
+                          "give it a Physical Surface too. For a 1D grid, use mesh.x and mesh.cells"
+                        : "; define a surface, and mesh it in 2D (gmsh -2)");
+    else if (reader->curved_count > 0 && !reader->cursor.failed)
+        notes_add(source->notes, "%s: high-order elements: %d; only their corners are used",
+                  source->path, reader->curved_count);
+}
+
+bool gmsh_read(draft_t *draft)
+{
+    const mesh_source_t *source = &draft->source;
+    gmsh_reader_t reader = {
+        .cursor = {.draft = draft, .at = source->bytes, .end = source->bytes + source->size},
+        .draft = draft};
+    check_start(&reader.cursor);
+    // Like Gmsh, this passes over any line between two sections.
+    for (cursor_word_t word; (word = cursor_word(&reader.cursor)).length > 0;)
+        if (*word.start == '$')
+            read_section(&reader, word);
+        else
+            cursor_line(&reader.cursor);
+    check_content(&reader);
+    free(reader.nodes.table);
+    index_map_free(&reader.nodes.map);
+    index_map_free(&reader.entities);
+    return !reader.cursor.failed;
+}

@@ -1,0 +1,110 @@
+// The checks that need one cell at a time.
+#include "mesh/box.h"
+#include "mesh/draft.h"
+#include "mesh/limits.h"
+
+// A cell is flat when its height is under this share of its length.
+static const double flatness = 1e-12;
+
+typedef struct {
+    int count;
+    point_t at[MESH_SIDES];
+    double shortest, longest; // sides
+    double twice_area;        // negative if clockwise
+} figure_t;
+
+static figure_t figure_of(const mesh_t *mesh, lidx_t cell)
+{
+    figure_t figure;
+    const int count = figure.count = mesh_corner_count(mesh, cell);
+    point_t *at = figure.at;
+    for (int k = 0; k < MESH_SIDES; k++)
+        at[k] = mesh->nodes[mesh->corners[cell][k < count ? k : 0]];
+    double least = INFINITY, most = 0;
+    for (int k = 0; k < count; k++) {
+        const point_t a = at[k], b = at[(k + 1) % MESH_SIDES];
+        const double square = (b.x - a.x) * (b.x - a.x) + (b.y - a.y) * (b.y - a.y);
+        least = square < least ? square : least;
+        most = square > most ? square : most;
+    }
+    figure.shortest = sqrt(least);
+    figure.longest = sqrt(most);
+    figure.twice_area = point_turn(at[0], at[1], at[2]) + point_turn(at[0], at[2], at[3]);
+    return figure;
+}
+
+// Whether a diagonal cuts the quad into two triangles that both turn as the whole does.
+static bool is_simple(const figure_t *quad, double noise)
+{
+    const point_t *at = quad->at;
+    const double sign = quad->twice_area < 0 ? -1 : 1;
+    for (int k = 0; k < 2; k++)
+        if (sign * point_turn(at[k], at[k + 1], at[k + 2]) > noise &&
+            sign * point_turn(at[k], at[k + 2], at[(k + 3) % 4]) > noise)
+            return true;
+    return false;
+}
+
+// Whether no corner of the quad turns against the given direction, 1 or -1.
+static bool turns_only(const figure_t *quad, double sign, double noise)
+{
+    for (int k = 0; k < 4; k++)
+        if (sign * point_turn(quad->at[k], quad->at[(k + 1) % 4], quad->at[(k + 2) % 4]) < -noise)
+            return false;
+    return true;
+}
+
+static double least_length(const figure_t *figure)
+{
+    return flatness * figure->longest + point_rounding(figure->at[0]);
+}
+
+static bool is_concave(const figure_t *figure)
+{
+    const double noise = least_length(figure) * figure->longest;
+    return figure->count == 4 && !turns_only(figure, 1, noise) && !turns_only(figure, -1, noise);
+}
+
+// What is wrong with the cell, or NULL.
+static const char *flaw_of(const figure_t *figure)
+{
+    const double noise = least_length(figure) * figure->longest;
+    if (figure->shortest <= least_length(figure))
+        return "is degenerate: two of its corners are at the same place in the x-y plane; remove "
+               "it, or mesh that part again";
+    if (is_concave(figure) && !is_simple(figure, noise))
+        return "is folded: its sides cross, so it overlaps itself; list its corners in order "
+               "around it";
+    if (fabs(figure->twice_area) <= noise)
+        return "is degenerate: it has no area in the x-y plane, where its corners are in line; "
+               "remove it, or mesh that part again";
+    if (figure->longest < MESH_SMALLEST_CELL)
+        return "is degenerate: it is under 1e-30 across; give the mesh in smaller units";
+    return NULL;
+}
+
+bool draft_orient(draft_t *draft)
+{
+    mesh_t *mesh = &draft->mesh;
+    lidx_t concave_count = 0, first_concave = NO_INDEX;
+    for (lidx_t cell = 0; cell < mesh->cell_count; cell++) {
+        const figure_t figure = figure_of(mesh, cell);
+        const char *flaw = flaw_of(&figure);
+        if (flaw)
+            return draft_refuse(draft, cell, "%s", flaw);
+        if (is_concave(&figure) && concave_count++ == 0)
+            first_concave = cell;
+        if (figure.twice_area < 0) {
+            lidx_t *corners = mesh->corners[cell];
+            const lidx_t second = corners[1];
+            corners[1] = corners[figure.count - 1];
+            corners[figure.count - 1] = second;
+        }
+    }
+    if (concave_count > 0)
+        notes_add(draft->source.notes,
+                  "%s: quads that are not convex: %d, the first being %s; they lower the accuracy, "
+                  "and may fold when refined",
+                  draft->source.path, concave_count, draft_title(draft, first_concave).text);
+    return true;
+}
