@@ -1,6 +1,11 @@
 #include "mesh/extract.h"
 
+#include <string.h>
+
 #include "base/alloc.h"
+#include "mesh/connect.h"
+
+enum { AHEAD = 16 }; // cells between a prefetch and its use
 
 // The cells around each vertex. Nodes that periodic joins bring together are one vertex.
 typedef struct {
@@ -43,9 +48,12 @@ static lidx_t *find_vertices(const mesh_t *mesh)
             const lidx_t other = mesh->neighbours[cell][side];
             if (other < 0)
                 continue;
-            const int end = (mesh->facing[cell][side] + 1) % mesh_corner_count(mesh, other);
-            const lidx_t a = lowest_of(vertices, mesh->corners[cell][side]);
-            const lidx_t b = lowest_of(vertices, mesh->corners[other][end]);
+            lidx_t a = mesh->corners[cell][side];
+            lidx_t b = mesh_side_node(mesh, (mesh_side_t){other, mesh->facing[cell][side]}, 1);
+            if (a == b)
+                continue;
+            a = lowest_of(vertices, a);
+            b = lowest_of(vertices, b);
             vertices[a > b ? a : b] = a > b ? b : a;
         }
     }
@@ -140,8 +148,13 @@ lidx_t *extract_surroundings(extractor_t *extractor, const lidx_t *cells, lidx_t
         return list.cells;
 
     mark_cells(extractor, cells, count);
-    for (lidx_t i = 0; i < count; i++)
+    for (lidx_t i = 0; i < count; i++) {
+        if (i + AHEAD < count) {
+            __builtin_prefetch(extractor->mesh->corners[cells[i + AHEAD]]);
+            __builtin_prefetch(extractor->mesh->neighbours[cells[i + AHEAD]]);
+        }
         take_around(extractor, cells[i], &list);
+    }
     lidx_t next = 0;
     for (int layer = 1; layer < layers; layer++)
         for (const lidx_t end = list.count; next < end; next++)
@@ -153,42 +166,52 @@ lidx_t *extract_surroundings(extractor_t *extractor, const lidx_t *cells, lidx_t
     return list.cells;
 }
 
-static void copy_cells(const extractor_t *extractor, const lidx_t *cells, mesh_t *piece)
+// A mesh in its file's order is read at random. These loops have no branches, so that the
+// processor can wait for many cells at once.
+static void copy_cells(const mesh_t *mesh, const lidx_t *cells, mesh_t *piece)
 {
-    const mesh_t *mesh = extractor->mesh;
+#define GATHER(array)                                                                              \
+    for (lidx_t i = 0; i < piece->cell_count; i++)                                                 \
+    memcpy(&piece->array[i], &mesh->array[cells[i]], sizeof *piece->array)
+    GATHER(ids);
+    GATHER(corners);
+    GATHER(neighbours);
+    GATHER(facing);
+    GATHER(cell_labels);
+#undef GATHER
+}
+
+static void renumber_neighbours(const lidx_t *marks, mesh_t *piece)
+{
     for (lidx_t i = 0; i < piece->cell_count; i++) {
-        const lidx_t cell = cells[i];
-        piece->ids[i] = mesh->ids[cell];
-        piece->cell_labels[i] = mesh->cell_labels[cell];
         for (int side = 0; side < MESH_SIDES; side++) {
-            lidx_t other = mesh->neighbours[cell][side];
-            if (other >= 0)
-                other = extractor->cell_marks[other] ? extractor->cell_marks[other] - 1 : MESH_CUT;
-            piece->neighbours[i][side] = other;
-            piece->facing[i][side] = mesh->facing[cell][side];
+            lidx_t *other = &piece->neighbours[i][side];
+            if (*other >= 0)
+                *other = marks[*other] ? marks[*other] - 1 : MESH_CUT;
         }
     }
 }
 
-static void copy_nodes(extractor_t *extractor, const lidx_t *cells, mesh_t *piece)
+static void copy_nodes(extractor_t *extractor, mesh_t *piece)
 {
-    const mesh_t *mesh = extractor->mesh;
     lidx_t *marks = extractor->node_marks, *used = NULL, count = 0;
     ALLOC(used, (size_t)piece->cell_count * MESH_SIDES);
     for (lidx_t i = 0; i < piece->cell_count; i++) {
-        for (int k = 0; k < MESH_SIDES; k++) {
-            const lidx_t node = mesh->corners[cells[i]][k];
-            if (node != NO_INDEX && !marks[node]) {
+        for (int k = 0; k < mesh_corner_count(piece, i); k++) {
+            const lidx_t node = piece->corners[i][k];
+            if (i + AHEAD < piece->cell_count && piece->corners[i + AHEAD][k] != NO_INDEX)
+                __builtin_prefetch(&marks[piece->corners[i + AHEAD][k]]);
+            if (!marks[node]) {
                 used[count++] = node;
                 marks[node] = count;
             }
-            piece->corners[i][k] = node == NO_INDEX ? NO_INDEX : marks[node] - 1;
+            piece->corners[i][k] = marks[node] - 1;
         }
     }
     piece->node_count = count;
     RESIZE(piece->nodes, count);
     for (lidx_t i = 0; i < count; i++)
-        piece->nodes[i] = mesh->nodes[used[i]];
+        piece->nodes[i] = extractor->mesh->nodes[used[i]];
     clear_marks(marks, used, count);
     free(used);
 }
@@ -198,9 +221,10 @@ mesh_t extract_mesh(extractor_t *extractor, const lidx_t *cells, lidx_t count)
     mesh_t piece = mesh_create(0, count);
     piece.dimension = extractor->mesh->dimension;
     piece.labels = mesh_labels_copy(&extractor->mesh->labels);
-    copy_nodes(extractor, cells, &piece);
+    copy_cells(extractor->mesh, cells, &piece);
+    copy_nodes(extractor, &piece);
     mark_cells(extractor, cells, count);
-    copy_cells(extractor, cells, &piece);
+    renumber_neighbours(extractor->cell_marks, &piece);
     clear_marks(extractor->cell_marks, cells, count);
     return piece;
 }

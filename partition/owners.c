@@ -8,6 +8,7 @@ enum {
     SMALLEST_PIECE = 500,     // cells; a smaller one has too much halo for its work
     SMALLEST_METIS_PART = 32, // cells; METIS leaves smaller parts uneven or empty
     IMBALANCE = 5,            // thousandths by which a part may exceed the mean
+    AHEAD = 16,               // cells between a prefetch and its use
 };
 
 // The cells and their common sides. Vertices are numbered along the curve, which spares METIS most
@@ -45,6 +46,8 @@ static graph_t graph_of(const mesh_t *mesh, const lidx_t *order)
     ALLOC(graph.starts, mesh->cell_count + 1);
     ALLOC(graph.links, (size_t)mesh->cell_count * MESH_SIDES);
     for (lidx_t i = 0; i < mesh->cell_count; i++) {
+        if (i + AHEAD < mesh->cell_count)
+            __builtin_prefetch(mesh->neighbours[order[i + AHEAD]]);
         graph.starts[i + 1] = graph.starts[i];
         for (int side = 0; side < MESH_SIDES; side++)
             if (mesh->neighbours[order[i]][side] >= 0)
