@@ -1,0 +1,50 @@
+"""Runs every bound on an error that a shipped case states in an `; expect` line."""
+
+import collections
+import sys
+
+import pytest
+
+import harness
+import verify
+
+# Lines that share their settings share one run.
+RUNS = collections.defaultdict(list)
+for line in verify.all_expectations([harness.CASES]):
+    if line.measure != "order":
+        RUNS[" ".join([line.name, *line.overrides])].append(line)
+
+
+@pytest.mark.parametrize("lines", RUNS.values(), ids=RUNS.keys())
+def test_a_case_meets_its_bounds(run, lines):
+    overrides = dict(setting.split("=", 1) for setting in lines[0].overrides)
+    errors = run(lines[0].case, {**overrides, "output.vtk": "no"}).summary["errors"]
+    for line in lines:
+        error = errors[line.variable][line.measure]
+        assert line.holds(error), f"{line.case}:{line.line}: the error is {error:.4g}"
+
+
+@pytest.mark.parametrize("text", ["; expect l1(h) = 1", "; expect order(h) > 1", ";expect less"])
+def test_a_garbled_expectation_is_not_skipped(tmp_path, text):
+    case = tmp_path / "case.ini"
+    case.write_text(f"[mesh]\n{text}\n")
+    with pytest.raises(ValueError, match=r"case\.ini:2: "):
+        verify.read_expectations(case)
+
+
+@pytest.mark.parametrize(
+    ("claim", "status", "verdict"),
+    [
+        ("0.5 over 3 levels, published 0.8", 0, "| agrees"),
+        ("0.5 over 3 levels, published 2", 0, "**disagrees**: lower"),
+        ("1.5 over 3 levels", 1, "FAILS"),
+    ],
+)
+def test_the_table_of_orders_reports_what_it_finds(tmp_path, cases, claim, status, verdict):
+    lines = (cases / "shallow_water" / "dam_break_1d.ini").read_text().splitlines()
+    kept = [line for line in lines if not line.startswith(";")]
+    (tmp_path / "case.ini").write_text("\n".join([f"; expect order(h) > {claim}", *kept]))
+    table = tmp_path / "orders.md"
+    script = [sys.executable, verify.__file__, "--ressac", harness.RESSAC, "--output", table]
+    harness.execute([*script, tmp_path], status=status)
+    assert verdict in table.read_text()
