@@ -1,0 +1,1 @@
+"""Measures ressac beside its peers and its targets. `make bench` runs it."""

@@ -1,0 +1,1 @@
+"""One module for each benchmark. Its `measure` yields figures, and its docstring describes it."""
