@@ -40,20 +40,16 @@ typedef struct {
     fault_t *fault;
     const char *next;
     bool after_value; // so that an operator is due
+    bool after_variable;
     int depth;
     level_t levels[EXPRESSION_MOST_DEPTH + 1];
     size_t length;
-    char plain[EXPRESSION_MOST_LENGTH + 1]; // what muparser gets
+    char plain[EXPRESSION_MOST_LENGTH * 3 / 2 + 2]; // what muparser gets, with shields added
 } pass_t;
 
-// Moves on by `consumed` characters, which muparser is to read as `text`.
+// Moves on by `consumed` characters, which muparser is to read as `text`. Always returns true.
 static bool emit(pass_t *pass, size_t consumed, const char *text, size_t length)
 {
-    if (pass->length + length > EXPRESSION_MOST_LENGTH)
-        return REFUSE(pass,
-                      "an expression has at most %d characters; move parts to [constants], "
-                      "or use a grid or a table",
-                      EXPRESSION_MOST_LENGTH);
     memcpy(pass->plain + pass->length, text, length);
     pass->length += length;
     pass->next += consumed;
@@ -73,8 +69,7 @@ static bool take_number(pass_t *pass, size_t length)
     if (!scan_number(pass->next, length, '.', &value))
         return REFUSE(pass, "the number %s is too large", scan_excerpt(pass->next, length).text);
     char *copy = pass->plain + pass->length;
-    if (!emit(pass, length, pass->next, length))
-        return false;
+    emit(pass, length, pass->next, length);
     char *fortran = strpbrk(copy, "dD");
     if (fortran)
         *fortran = 'e';
@@ -125,6 +120,7 @@ static bool bind(pass_t *pass, const char *name, int (*compare)(const char *, co
     for (int i = 0; i < VARIABLES; i++) {
         if (compare(name, variable_names[i]) == 0) {
             mupDefineVar(expression->parser, name, &expression->variables[i]);
+            pass->after_variable = true;
             expression->uses[i] = true;
             return true;
         }
@@ -157,17 +153,18 @@ static bool take_name(pass_t *pass)
     const char *rest = pass->next + length;
     if (rest[strspn(rest, BLANKS)] == '(')
         return take_function(pass, name);
+    pass->after_variable = false;
     // The exact spelling comes first, so that a period T can stand beside the time t.
     if (!bind(pass, name, strcmp) && !bind(pass, name, strcasecmp)) {
         if (strcasecmp(name, "pi") != 0 && strcmp(name, "_pi") != 0)
             return refuse_name(pass, name);
         mupDefineConst(pass->expression->parser, name, M_PI);
     }
-    if (!pass->scope->variables &&
-        (expression_uses_space(pass->expression) || expression_uses_time(pass->expression)))
+    if (pass->after_variable && !pass->scope->variables)
         return REFUSE(pass, "this is one number, and cannot depend on %s", name);
     pass->after_value = true;
-    return emit(pass, length, name, length);
+    return emit(pass, length, name, length) &&
+           emit(pass, 0, EXPRESSION_SHIELD, pass->after_variable);
 }
 
 // A number, a name, an opening parenthesis, or the signs before one.
@@ -177,8 +174,7 @@ static bool take_value(pass_t *pass)
     bool negative = false;
     for (size_t i = 0; i < signs; i++)
         negative ^= pass->next[i] == '-';
-    if (!emit(pass, signs, "-", negative))
-        return false;
+    emit(pass, signs, "-", negative);
     const size_t digits = scan_number_length(pass->next, '.');
     if (digits > 0)
         return take_number(pass, digits);
@@ -245,7 +241,7 @@ static bool take_operator(pass_t *pass)
         return take_comparison(pass, level);
     level->compared = false;
     if (strchr("&|", first) && second == first)
-        return emit(pass, 2, pass->next, 2);
+        return emit(pass, 2, &first, 1);
     if (first == '?' || first == ':') {
         level->open_conditions += first == '?' ? 1 : -1;
         return level->open_conditions >= 0 ? emit(pass, 1, &first, 1)
@@ -263,6 +259,12 @@ static bool take_operator(pass_t *pass)
 
 static bool take_all(pass_t *pass)
 {
+    size_t length = 0;
+    for (const char *c = pass->next; *c; c++)
+        length += !isblank((unsigned char)*c);
+    if (length > EXPRESSION_MOST_LENGTH)
+        return REFUSE(pass, "an expression has at most %d characters; use a grid or a table",
+                      EXPRESSION_MOST_LENGTH);
     while (*pass->next || !pass->after_value) {
         if (!(pass->after_value ? take_operator(pass) : take_value(pass)))
             return false;
@@ -286,9 +288,7 @@ static bool hand_over(const pass_t *pass)
 expression_t *expression_compile(const char *text, const scope_t *scope, fault_t *fault)
 {
     expression_t *expression = alloc_zeroed(1, sizeof *expression);
-    expression->parser = mupCreate(muBASETYPE_FLOAT);
-    mupClearConst(expression->parser);
-    mupClearFun(expression->parser);
+    expression->parser = expression_new_parser();
     pass_t pass = {.expression = expression, .scope = scope, .fault = fault, .next = text};
     if (take_all(&pass) && hand_over(&pass))
         return expression;

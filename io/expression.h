@@ -4,7 +4,7 @@
 #include "base/fault.h"
 
 enum {
-    EXPRESSION_MOST_LENGTH = 19000, // not counting blanks; muparser stops at 20,000
+    EXPRESSION_MOST_LENGTH = 12000, // not counting blanks; muparser stops at 20,000
     EXPRESSION_MOST_DEPTH = 100,    // of parentheses
 };
 

@@ -1,6 +1,7 @@
 #include "io/expression_functions.h"
 
 #include <math.h>
+#include <stdbool.h>
 
 static double sign(double a)
 {
@@ -53,3 +54,30 @@ const expression_function_t expression_functions[] = {
     {"mod", .of_two = modulo},   {"min", .of_many = minimum},
     {"max", .of_many = maximum}, {0},
 };
+
+static double unchanged(double a)
+{
+    return a;
+}
+
+static double both(double a, double b)
+{
+    return a != 0 && b != 0;
+}
+
+static double either(double a, double b)
+{
+    return a != 0 || b != 0;
+}
+
+muParserHandle_t expression_new_parser(void)
+{
+    enum { OR_PRECEDENCE = 1, AND_PRECEDENCE = 2 }; // as for muparser's own
+    muParserHandle_t parser = mupCreate(muBASETYPE_FLOAT);
+    mupClearConst(parser);
+    mupClearFun(parser);
+    mupDefinePostfixOprt(parser, EXPRESSION_SHIELD, unchanged, false);
+    mupDefineOprt(parser, "&", both, AND_PRECEDENCE, muOPRT_ASCT_LEFT, false);
+    mupDefineOprt(parser, "|", either, OR_PRECEDENCE, muOPRT_ASCT_LEFT, false);
+    return parser;
+}

@@ -177,10 +177,10 @@ static bool check_size(const reader_t *reader)
     return true;
 }
 
-// The lowest float is a common NODATA, and is often printed to fewer digits in one of the places.
+// The extreme floats are a common NODATA, often undeclared or printed to fewer digits.
 static bool is_no_data(double value, double no_data)
 {
-    return value == no_data || (fabs(no_data) > 1e30 && fabs(value / no_data - 1) < 1e-5);
+    return value == no_data || fabs(value) > 1e37;
 }
 
 static bool read_values(reader_t *reader, grid_t *grid)
@@ -264,27 +264,25 @@ grid_result_t grid_sample(const grid_t *grid, vector_t point, double *value)
         !find_bracket((point.y - grid->corner.y) / grid->spacing.y, grid->rows, &y))
         return GRID_OUTSIDE;
 
-    double values[4];
-    double own = NAN;
+    bool on_data = false;
+    double sum = 0;
+    double total_weight = 0;
+    double low = INFINITY;
+    double high = -INFINITY;
     for (int k = 0; k < 4; k++) {
-        values[k] =
-            grid->values[(grid->rows - 1 - y.index[k / 2]) * grid->columns + x.index[k % 2]];
-        if (isnan(own) && fmin(x.weight[k % 2], y.weight[k / 2]) >= 0.5 - SLACK)
-            own = values[k];
-    }
-    if (isnan(own))
-        return GRID_NO_DATA;
-
-    // Weighing the differences from the own cell keeps level ground exactly level.
-    double rise = 0;
-    double total = 0;
-    for (int k = 0; k < 4; k++) {
-        if (isnan(values[k]))
+        const int row = grid->rows - 1 - y.index[k / 2];
+        const double centre = grid->values[row * grid->columns + x.index[k % 2]];
+        if (isnan(centre))
             continue;
         const double weight = x.weight[k % 2] * y.weight[k / 2];
-        rise += weight * (values[k] - own);
-        total += weight;
+        on_data |= fmin(x.weight[k % 2], y.weight[k / 2]) >= 0.5 - SLACK;
+        sum += weight * centre;
+        total_weight += weight;
+        low = fmin(low, centre);
+        high = fmax(high, centre);
     }
-    *value = own + rise / total;
+    if (!on_data)
+        return GRID_NO_DATA;
+    *value = fmin(fmax(sum / total_weight, low), high); // so that level ground is exactly level
     return GRID_FOUND;
 }

@@ -61,39 +61,64 @@ static bool is_ascii(const char *bytes, size_t size)
     return bits < 0x80;
 }
 
-// Replaces the bytes by their UTF-8, unless they are not valid in `encoding`.
-static bool convert(char **bytes, size_t *size, const char *encoding)
+// What is still to be converted, and the room for it.
+typedef struct {
+    char *from;
+    size_t unread;
+    char *to;
+    size_t room;
+} stream_t;
+
+// Goes on to the end, or to the first bytes that are not valid in `encoding`.
+static void convert(stream_t *stream, iconv_t encoding)
 {
-    iconv_t converter = iconv_open("UTF-8", encoding);
-    if ((intptr_t)converter == -1)
-        return false;
-    size_t unread = *size;
-    size_t room = MOST_UTF8_PER_BYTE * *size;
+    if ((intptr_t)encoding != -1)
+        iconv(encoding, &stream->from, &stream->unread, &stream->to, &stream->room);
+}
+
+static void close_encoding(iconv_t encoding)
+{
+    if ((intptr_t)encoding != -1)
+        iconv_close(encoding);
+}
+
+// Deciding byte by byte suits a file that several editors have worked on.
+static void convert_utf8_or_western(stream_t *stream)
+{
+    iconv_t utf8 = iconv_open("UTF-8", "UTF-8");
+    iconv_t western = iconv_open("UTF-8", "CP1252");
+    for (convert(stream, utf8); stream->unread > 0; convert(stream, utf8)) {
+        stream_t byte = {stream->from, 1, stream->to, stream->room};
+        convert(&byte, western);
+        if (byte.unread > 0) // one of five that Windows-1252 leaves undefined
+            *byte.to++ = '?';
+        *stream =
+            (stream_t){stream->from + 1, stream->unread - 1, byte.to, byte.room - byte.unread};
+    }
+    close_encoding(utf8);
+    close_encoding(western);
+}
+
+// Replaces the bytes by their UTF-8. Returns false if some are not valid.
+static bool convert_to_utf8(char **bytes, size_t *size)
+{
+    const char *name = wide_encoding(*bytes, *size);
+    if (!name && is_ascii(*bytes, *size))
+        return true;
+    const size_t room = MOST_UTF8_PER_BYTE * *size;
     char *converted = alloc_zeroed(room + 1, 1);
-    char *from = *bytes;
-    char *to = converted;
-    const bool valid = iconv(converter, &from, &unread, &to, &room) != (size_t)-1;
-    iconv_close(converter);
-    if (!valid) {
-        free(converted);
-        return false;
+    stream_t stream = {*bytes, *size, converted, room};
+    if (name) {
+        iconv_t wide = iconv_open("UTF-8", name);
+        convert(&stream, wide);
+        close_encoding(wide);
+    } else {
+        convert_utf8_or_western(&stream);
     }
     free(*bytes);
     *bytes = converted;
-    *size = (size_t)(to - converted);
-    return true;
-}
-
-static bool convert_to_utf8(char **bytes, size_t *size)
-{
-    const char *wide = wide_encoding(*bytes, *size);
-    if (wide)
-        return convert(bytes, size, wide);
-    if (is_ascii(*bytes, *size) || convert(bytes, size, "UTF-8"))
-        return true;
-    if (*size >= 3 && memcmp(*bytes, "\uFEFF", 3) == 0) // the mark outlived its encoding
-        memset(*bytes, ' ', 3);
-    return convert(bytes, size, "CP1252") || convert(bytes, size, "ISO-8859-1");
+    *size = room - stream.room;
+    return stream.unread == 0;
 }
 
 static int find_lookalike(const char *text)

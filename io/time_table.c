@@ -1,16 +1,24 @@
 #include "io/time_table.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <string.h>
 
 #include "base/alloc.h"
 #include "io/scan.h"
 
+#define COMMENT "#!"
+
 // Tried in this order on each line until one gives two numbers; that one then holds for the file.
 // The comma is last because it may be a decimal mark.
 static const struct {
-    const char *characters, *name;
-} separators[] = {{";", "a semicolon"}, {BLANKS, "blanks"}, {"|", "a bar"}, {",", "a comma"}};
+    const char *cell_ends, *name;
+} separators[] = {
+    {";" COMMENT, "a semicolon"},
+    {BLANKS COMMENT, "blanks"},
+    {"|" COMMENT, "a bar"},
+    {"," COMMENT, "a comma"},
+};
 
 enum { SEMICOLON = 0, UNDECIDED = -1 };
 
@@ -30,34 +38,51 @@ typedef struct {
     line_t first_comma; // the first row with a decimal comma
 } reader_t;
 
-static bool read_cell(const char *cell, size_t length, marks_t *marks, double *value)
+// Closes up "1 250,5", as spreadsheets that separate with semicolons show it.
+static void drop_group_blanks(char *number)
+{
+    for (char *blank = strchr(number, ' '); blank; blank = strchr(blank + 1, ' '))
+        if (isdigit((unsigned char)blank[-1]) && strspn(blank + 1, DIGITS) == 3)
+            memmove(blank, blank + 1, strlen(blank));
+}
+
+static bool read_cell(const char *cell, size_t length, int separator, marks_t *marks, double *value)
 {
     char copy[512];
     if (length >= sizeof copy)
         return false;
     memcpy(copy, cell, length);
     copy[length] = '\0';
-    const char *number = scan_unquote(copy);
+    char *number = scan_unquote(copy);
+    if (separator == SEMICOLON)
+        drop_group_blanks(number);
     return scan_datum(number, strlen(number), marks, value);
 }
 
+static bool starts_as_number(const char *text)
+{
+    return scan_number_length(text + strspn(text, "\"';+-"), '.') > 0;
+}
+
 // Whether the line is two numbers. Empty cells, which spreadsheets leave around a table, do not
-// count.
-static bool read_row(const char *line, const char *separator, marks_t *marks, time_row_t *row)
+// count, nor do remarks after the numbers. A third number does, since it may be the one meant.
+static bool read_row(const char *line, int separator, marks_t *marks, time_row_t *row)
 {
     double *const numbers[] = {&row->time, &row->value};
     marks_t seen = *marks;
     int count = 0;
-    while (*line) {
+    while (!strchr(COMMENT, *line)) { // which finds the end of the line too
         line += strspn(line, BLANKS);
         const char *end = scan_quoted(line);
         end = end ? end : line;
-        end += strcspn(end, separator);
+        end += strcspn(end, separators[separator].cell_ends);
         const size_t length = (size_t)(end - line);
-        if (strspn(line, "\"" BLANKS) < length &&
-            (count == COUNT_OF(numbers) || !read_cell(line, length, &seen, numbers[count++])))
+        const bool empty = length == 0 || (length == 2 && strncmp(line, "\"\"", 2) == 0);
+        if (!empty && (count < COUNT_OF(numbers)
+                           ? !read_cell(line, length, separator, &seen, numbers[count++])
+                           : starts_as_number(scan_excerpt(line, length).text)))
             return false;
-        line = *end ? end + 1 : end;
+        line = strchr(COMMENT, *end) ? end : end + 1;
     }
     if (count == COUNT_OF(numbers))
         *marks = seen;
@@ -68,8 +93,8 @@ static bool refuse_row(const reader_t *reader, line_t line)
 {
     const bool decided = reader->separator != UNDECIDED;
     return fault_input(reader->fault, reader->path, line.number,
-                       "'%s' is not a row of a table; expected two numbers, a time in seconds and "
-                       "a value%s%s",
+                       "'%s' is not a row of the table; expected just two numbers without "
+                       "thousands marks, a time in seconds and a value%s%s",
                        EXCERPT(line.text), decided ? ", separated by " : "",
                        decided ? separators[reader->separator].name : "");
 }
@@ -87,7 +112,8 @@ static bool add_row(reader_t *reader, time_row_t row, line_t line)
     const time_row_t *last = table->count > 0 ? &table->rows[table->count - 1] : NULL;
     if (last && row.time <= last->time)
         return fault_input(reader->fault, reader->path, line.number,
-                           "the time %s in '%s', after %.15g on line %ld; times must increase",
+                           "the time %s in '%s', after %.15g on line %ld; the first column holds "
+                           "the times, which must increase",
                            row.time < last->time ? "goes backwards" : "is repeated",
                            EXCERPT(line.text), last->time, last->line);
     if (table->count == TIME_TABLE_MOST_ROWS)
@@ -106,12 +132,12 @@ static bool take_line(reader_t *reader, line_t line)
     time_row_t row = {.line = line.number};
     for (int i = 0; i < COUNT_OF(separators); i++) {
         if ((reader->separator == UNDECIDED || reader->separator == i) &&
-            read_row(line.text, separators[i].characters, &reader->marks, &row)) {
+            read_row(line.text, i, &reader->marks, &row)) {
             reader->separator = i;
             return add_row(reader, row, line);
         }
     }
-    const bool numeric = scan_number_length(line.text + strspn(line.text, "\"';+-"), '.') > 0;
+    const bool numeric = starts_as_number(line.text);
     if (reader->separator != UNDECIDED)
         return (*line.text == ';' && !numeric) || refuse_row(reader, line);
     if (numeric && !reader->suspect.text)
@@ -119,13 +145,11 @@ static bool take_line(reader_t *reader, line_t line)
     return true;
 }
 
-static char *without_comment(char *line)
+// Whether the line is a comment, or has only empty cells.
+static bool holds_nothing(const char *line)
 {
-    line[strcspn(line, "#!")] = '\0';
-    line = scan_trim(line);
-    if (*line == '%' || strncmp(line, "//", 2) == 0)
-        *line = '\0';
-    return line;
+    return !line[strspn(line, ",;|\"" BLANKS)] || strchr(COMMENT "%", *line) ||
+           strncmp(line, "//", 2) == 0;
 }
 
 static bool check_whole(const reader_t *reader)
@@ -151,9 +175,8 @@ bool time_table_parse(time_table_t *table, char *text, const char *path, fault_t
     *table = (time_table_t){0};
     reader_t reader = {.table = table, .path = path, .fault = fault, .separator = UNDECIDED};
     for (long number = 1; text; number++) {
-        const line_t line = {without_comment(strsep(&text, "\n")), number};
-        const bool empty = !line.text[strspn(line.text, ",;|\"" BLANKS)];
-        if (!empty && !take_line(&reader, line))
+        const line_t line = {scan_trim(strsep(&text, "\n")), number};
+        if (!holds_nothing(line.text) && !take_line(&reader, line))
             return false;
     }
     return check_whole(&reader);
@@ -189,7 +212,10 @@ double time_table_at(const time_table_t *table, double time)
     if (after == table->count)
         return a->value;
     const time_row_t *b = a + 1;
-    return a->value + (time - a->time) / (b->time - a->time) * (b->value - a->value);
+    const double part = (time - a->time) / (b->time - a->time);
+    const double value = (1 - part) * a->value + part * b->value;
+    // Rounding must not carry the value out of the rows' range, nor make a plateau waver.
+    return fmin(fmax(value, fmin(a->value, b->value)), fmax(a->value, b->value));
 }
 
 double time_table_next(const time_table_t *table, double time)
