@@ -20,7 +20,9 @@ ISAS := baseline $(if $(filter x86_64%,$(MACHINE)),avx2 avx512)
 ISA_FLAGS_avx2 := -mavx2 -mtune=skylake
 ISA_FLAGS_avx512 := -mavx512f -mavx512dq -mavx512vl -mavx512bw -mtune=skylake-avx512 \
     -mprefer-vector-width=512
-KERNEL_FLAGS ?= -O3
+# One scalar remainder per loop is enough, and threaded jumps undo the ?: that vectorise.
+GCC_KERNEL_FLAGS := --param=vect-epilogues-nomask=0 -fno-thread-jumps -fno-tree-sink
+KERNEL_FLAGS ?= -O3 $(if $(findstring clang,$(shell $(MPICC) --version 2>/dev/null)),,$(GCC_KERNEL_FLAGS))
 
 OBJECTS := $(PLAIN_SOURCES:%.c=$(BUILD)/obj/%.o) \
     $(foreach isa,$(ISAS),$(MODEL_SOURCES:%.c=$(BUILD)/obj/%.$(isa).o))
@@ -40,6 +42,8 @@ $(BUILD)/obj/%.o: %.c
 	@mkdir -p $(@D)
 	@echo "cc $<"
 	@$(COMPILE) -c $< -o $@
+
+$(BUILD)/obj/src/explicit/registry.o: PREPROCESS += $(ISAS:%=-DBUILT_%)
 
 define model_rule
 $$(BUILD)/obj/%.$(1).o: %.c

@@ -99,6 +99,9 @@ typedef struct {
     solver_t *(*create)(problem_t *problem, fault_t *fault);
 } solver_plan_t;
 
+// model.name as the program spells it.
+const char *solver_model_name(config_t *config, fault_t *fault);
+
 // Looks up model.name. Not collective.
 bool solver_plan(config_t *config, solver_plan_t *plan, fault_t *fault);
 

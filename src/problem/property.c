@@ -161,6 +161,12 @@ bool property_covers(const property_t *property, lidx_t cell)
     return source_of(property, cell) != NO_INDEX;
 }
 
+bool property_is_regional(const property_t *property, lidx_t cell)
+{
+    return property_covers(property, cell) &&
+           strcmp(property->sources[source_of(property, cell)].section, property->section) != 0;
+}
+
 static double value_at(property_t *property, lidx_t cell, point_t point, double time,
                        fault_t *fault)
 {

@@ -29,6 +29,9 @@ double property_next_time(const property_t *property, double time);
 // Whether the cell has a value, from its region or from the section.
 bool property_covers(const property_t *property, lidx_t cell);
 
+// Whether that value is its region's.
+bool property_is_regional(const property_t *property, lidx_t cell);
+
 // The value at a point of a local cell. A fault is as field_at's, or says that the cell has no
 // value; its precedence is the cell's id, and the lowest is kept. Not collective.
 double property_at(property_t *property, lidx_t cell, point_t point, double time, fault_t *fault);

@@ -1,0 +1,75 @@
+#include "src/explicit/fields.h"
+
+#include "base/alloc.h"
+#include "mesh/geometry.h"
+
+static void take_values(fields_t *fields, int f, const mesh_t *mesh, double time, fault_t *fault)
+{
+    property_t *property = fields->list[f].property;
+    if (fields->list[f].values)
+        for (lidx_t cell = 0; cell < mesh->cell_count; cell++)
+            fields->list[f].values[cell] =
+                property_at(property, cell, geometry_centroid(mesh, cell), time, fault);
+    else if (mesh->cell_count > 0)
+        fields->list[f].uniform = property_at(property, 0, geometry_centroid(mesh, 0), time, fault);
+}
+
+static void drop_if_uniform(fields_t *fields, int f, lidx_t count)
+{
+    double *values = fields->list[f].values;
+    if (!values || count == 0 || memcmp(values, values + 1, (count - 1) * sizeof *values) != 0)
+        return;
+    fields->list[f].uniform = values[0];
+    fields->list[f].values = NULL;
+    free(values);
+}
+
+bool fields_create(fields_t *fields, const problem_t *problem, const config_key_t *keys,
+                   fault_t *fault)
+{
+    const mesh_t *mesh = &problem->domain.mesh;
+    *fields = (fields_t){0};
+    for (int f = 0; f < model_key_count(keys); f++) {
+        property_t *property = property_read(problem, "model", &keys[f], fault);
+        if (!property)
+            return false;
+        fields->list[fields->count++].property = property;
+        if (property_varies_in_space(property))
+            ALLOC(fields->list[f].values, mesh->cell_count);
+        take_values(fields, f, mesh, 0, fault);
+        if (property_varies_in_time(property))
+            fields->varies_in_time = true;
+        else
+            drop_if_uniform(fields, f, mesh->cell_count);
+    }
+    return fault_clear(fault);
+}
+
+void fields_free(fields_t *fields)
+{
+    for (int f = 0; f < fields->count; f++) {
+        property_free(fields->list[f].property);
+        free(fields->list[f].values);
+    }
+}
+
+void fields_refresh(fields_t *fields, const mesh_t *mesh, double time, fault_t *fault)
+{
+    for (int f = 0; f < fields->count && fields->varies_in_time; f++)
+        if (property_varies_in_time(fields->list[f].property))
+            take_values(fields, f, mesh, time, fault);
+}
+
+double fields_next_time(const fields_t *fields, double time)
+{
+    double next = INFINITY;
+    for (int f = 0; f < fields->count; f++)
+        next = lesser(next, property_next_time(fields->list[f].property, time));
+    return next;
+}
+
+void fields_of_cell(const fields_t *fields, lidx_t cell, double *values)
+{
+    for (int f = 0; f < fields->count; f++)
+        values[f] = fields->list[f].values ? fields->list[f].values[cell] : fields->list[f].uniform;
+}

@@ -1,0 +1,28 @@
+// A model's parameters that have a value in each local cell, such as the bed.
+#pragma once
+
+#include "src/explicit/model.h"
+#include "src/problem/property.h"
+
+typedef struct {
+    int count;
+    bool varies_in_time;
+    struct {
+        property_t *property;
+        double *values; // NULL if every cell has the same, which then costs no memory traffic
+        double uniform;
+    } list[MODEL_WIDTH];
+} fields_t;
+
+// Reads the keys from [model] and the regions, and takes their values at time 0. Not collective.
+bool fields_create(fields_t *fields, const problem_t *problem, const config_key_t *keys,
+                   fault_t *fault);
+void fields_free(fields_t *fields);
+
+// Takes the values that vary at `time`. Not collective.
+void fields_refresh(fields_t *fields, const mesh_t *mesh, double time, fault_t *fault);
+
+// As field_next_time, over all of them.
+double fields_next_time(const fields_t *fields, double time);
+
+void fields_of_cell(const fields_t *fields, lidx_t cell, double *values);

@@ -1,0 +1,101 @@
+// The loops' working tables for one tile, a row for each variable, and the moves between them.
+#pragma once
+
+#include "src/explicit/sweep.h"
+
+enum {
+    FACE_VALUES = PRIMITIVES + INNER,
+    SPEED = CONSERVED, // the row after an edge's flows holds its length times its wave speed
+    BATCH = 64, // edges or cells that are gathered at a time, so as to stay in the first cache
+};
+
+// A batch of edges as a flux's loop takes it.
+typedef struct {
+    double left[FACE_VALUES][BATCH], right[FACE_VALUES][BATCH];
+    double alpha[BATCH];
+    double distrusted[BATCH], fixed[BATCH]; // 0 or 1
+    const double *normal_x, *normal_y, *length, *span;
+    int first, count;
+} batch_t;
+
+typedef struct {
+    double w[STORED][TILE_ROOM];
+    double fields[FIELDS + 1][TILE_ROOM];
+    double q[PRIMITIVES][TILE_ROOM];
+
+    double near[MESH_SIDES][SLOPED][BATCH];
+    double smooth[BATCH]; // 0 or 1
+    double dx[SLOPED][TILE_ROOM], dy[SLOPED][TILE_ROOM];
+    double raw[TILE_ROOM];
+    double ahead[PRIMITIVES][TILE_ROOM];
+    double faces[FACE_VALUES][MESH_SIDES * TILE_ROOM + LANES];
+
+    // What each edge takes out of its left cell per second, then out of its right.
+    double flows[CONSERVED + 1][2 * TILE_EDGE_ROOM];
+    double net[CONSERVED + 1][TILE_ROOM];
+    double pace[TILE_ROOM], failed[TILE_ROOM];
+
+    double ones[BATCH], zeros[BATCH];
+    batch_t batch;
+} tables_t;
+
+// Move the values of one cell or edge between a table's column and an array.
+#define GET(values, table, column, count)                                                          \
+    UNROLLED                                                                                       \
+    for (int row = 0; row < (count); row++)                                                        \
+    (values)[row] = (table)[row][column]
+#define PUT(table, column, values, count)                                                          \
+    UNROLLED                                                                                       \
+    for (int row = 0; row < (count); row++)                                                        \
+    (table)[row][column] = (values)[row]
+
+// A copy on the stack, which the compiler knows that no store in a loop can change.
+POINTWISE physics_t physics_of(const sweep_t *sweep)
+{
+    return *(const physics_t *)sweep->physics;
+}
+
+POINTWISE int batch_size(int first, int end)
+{
+    return end - first < BATCH ? end - first : BATCH;
+}
+
+typedef double pair_t __attribute__((vector_size(16), aligned(8)));
+
+// to[row][i] = from[row][index[i]], with rows BATCH and `stride` apart. Plain loads in pairs beat
+// the gather instructions.
+POINTWISE void gather(double *restrict to, const double *restrict from, size_t stride, int rows,
+                      const place_t *index, int count)
+{
+    for (int i = 0; i < count; i += 2) {
+        const double *first = from + index[i], *second = from + index[i + 1];
+        UNROLLED
+        for (size_t row = 0; row < (size_t)rows; row++)
+            *(pair_t *)&to[row * BATCH + i] = (pair_t){first[row * stride], second[row * stride]};
+    }
+}
+
+// Of values that are not negative, whose bits are in the same order as they are.
+POINTWISE double largest(const double *values, int count)
+{
+    int64_t most = 0;
+    for (int i = 0; i < count; i++) {
+        int64_t bits;
+        memcpy(&bits, &values[i], sizeof bits);
+        most = bits > most ? bits : most;
+    }
+    double value;
+    memcpy(&value, &most, sizeof value);
+    return value;
+}
+
+POINTWISE bool any_marked(const double *marks, int count)
+{
+    uint64_t any = 0;
+    for (int i = 0; i < count; i++) {
+        uint64_t bits;
+        memcpy(&bits, &marks[i], sizeof bits);
+        any |= bits;
+    }
+    return any != 0;
+}

@@ -1,0 +1,126 @@
+// The cell loops: each cell adds up its edges, in the order of its sides, and takes its step.
+#pragma once
+
+#include "src/explicit/loops/tables.h"
+
+POINTWISE void sum_loop(const tile_t *tile, tables_t *tables, int sides)
+{
+    const place_t *edges[MESH_SIDES];
+    for (int k = 0; k < sides; k++)
+        edges[k] = tile->edges[k];
+    const int count = padded(tile->reach[0]);
+    for (int i = 0; i < count; i += 2) {
+        pair_t net[CONSERVED + 1];
+        UNROLLED
+        for (int k = 0; k < sides; k++) {
+            const size_t first = edges[k][i], second = edges[k][i + 1];
+            UNROLLED
+            for (int v = 0; v <= CONSERVED; v++) {
+                const pair_t flow = {tables->flows[v][first], tables->flows[v][second]};
+                net[v] = k == 0 ? flow : net[v] + flow;
+            }
+        }
+        UNROLLED
+        for (int v = 0; v <= CONSERVED; v++)
+            *(pair_t *)&tables->net[v][i] = net[v];
+    }
+}
+
+POINTWISE void update_loop(const sweep_t *sweep, const tile_t *tile, tables_t *tables, bool sources)
+{
+    const physics_t p = physics_of(sweep);
+    const double weight = sweep->weight, *inverse_area = tile->inverse_area;
+    const int count = tile->reach[0];
+    const double *base[STORED];
+    double *to[STORED];
+    for (int v = 0; v < STORED; v++) {
+        base[v] = sweep->base[v] + tile->first;
+        to[v] = sweep->to[v] + tile->first;
+    }
+    INDEPENDENT
+    for (int i = 0; i < count; i++) {
+        double before[STORED], w[STORED];
+        GET(before, base, i, STORED);
+        copy_values(w, before, STORED);
+        UNROLLED
+        for (int v = 0; v < CONSERVED; v++)
+            w[v] -= weight * inverse_area[i] * tables->net[v][i];
+        if (sources) {
+#ifdef HAS_SOURCES
+            double fields[FIELDS + 1];
+            GET(fields, tables->fields, i, FIELDS);
+            model_source(&p, fields, before, weight, w);
+#endif
+        }
+        const bool admissible = model_settle(&p, w);
+        PUT(to, i, w, STORED);
+
+        double size = fabs(w[0]);
+        UNROLLED
+        for (int v = 1; v < STORED; v++)
+            size += fabs(w[v]);
+        tables->pace[i] = inverse_area[i] * fabs(tables->net[SPEED][i]);
+        tables->failed[i] = (admissible & (size < INFINITY)) ? 0 : 1;
+    }
+}
+
+// What the sources gave each cell, and half of what the paths made on each of its edges. A boundary
+// side has no other cell to take the other half.
+static void note_gains(const sweep_t *sweep, const tile_t *tile, const tables_t *tables)
+{
+    for (int i = 0; i < tile->reach[0]; i++) {
+        double before[STORED], w[STORED], moved[STORED];
+        GET(before, tables->w, i, STORED);
+        copy_values(moved, before, STORED);
+        for (int v = 0; v < CONSERVED; v++)
+            moved[v] -= sweep->weight * tile->inverse_area[i] * tables->net[v][i];
+        copy_values(w, moved, STORED);
+#ifdef HAS_SOURCES
+        double fields[FIELDS + 1];
+        GET(fields, tables->fields, i, FIELDS);
+        if (sweep->model->has_sources)
+            model_source(sweep->physics, fields, before, sweep->weight, w);
+#endif
+        for (int v = 0; v < sweep->ledger_count && v < CONSERVED; v++) {
+            double lost = 0;
+            for (int k = 0; k < tile->sides; k++) {
+                const int e = tile->edges[k][i] % TILE_EDGE_ROOM;
+                lost += (e < tile->edge_count ? 0.5 : 1) *
+                        (tables->flows[v][e] + tables->flows[v][e + TILE_EDGE_ROOM]);
+            }
+            sweep->gains[v][tile->first + i] =
+                (w[v] - moved[v]) / tile->inverse_area[i] - sweep->weight * lost;
+        }
+    }
+}
+
+static void update_cells(const sweep_t *sweep, tile_t *tile, tables_t *tables, tally_t *tally)
+{
+    const int count = tile->reach[0];
+    if (tile->sides == 3)
+        sum_loop(tile, tables, 3);
+    else
+        sum_loop(tile, tables, 4);
+#ifdef HAS_SOURCES
+    if (sweep->model->has_sources)
+        update_loop(sweep, tile, tables, true);
+    else
+#endif
+        update_loop(sweep, tile, tables, false);
+    if (sweep->gains)
+        note_gains(sweep, tile, tables);
+
+    tally->pace = greater(largest(tables->pace, count), tally->pace);
+    if (any_marked(tables->failed, count))
+        for (int i = 0; i < count; i++)
+            if (tables->failed[i] != 0 && sweep->ids[tile->first + i] < tally->failed_id) {
+                tally->failed_cell = tile->first + i;
+                tally->failed_id = sweep->ids[tile->first + i];
+            }
+#ifdef HAS_DRYING
+    int dry = 0;
+    while (dry < count && sweep->to[0][tile->first + dry] <= DRY_DEPTH)
+        dry++;
+    tile->dry[!sweep->copy] = dry == count;
+#endif
+}

@@ -1,0 +1,118 @@
+// How an explicit model presents itself to the solver.
+//
+// A model is one file of src/models and one line of src/models/list.h. The file states the
+// equations point by point, as src/explicit/loops.h sets out, includes that file to get its own
+// loops, and ends with a model_t.
+#pragma once
+
+#include "src/explicit/pointwise.h"
+#include "src/solver.h"
+
+// The most stored variables, fields, maps or keys in one list.
+enum { MODEL_WIDTH = 12 };
+
+// The slowest and the fastest wave along an edge's normal, with their signs.
+typedef struct {
+    double slow, fast;
+} speeds_t;
+
+// What a model is told of one side on the edge of the domain.
+typedef struct {
+    int kind;                   // its place in the model's list of boundaries
+    unsigned given;             // bit k says that the case sets the kind's key k
+    double values[MODEL_WIDTH]; // by key, at this side and time; else the default, else 0
+    vector_t normal;            // unit, outward
+    double portion;             // of the kind's total, what passes per metre of this side
+} boundary_t;
+
+// One `type` of boundary. Lists of them end with {0}.
+typedef struct {
+    const char *type;
+    const config_key_t *keys; // each a field; NULL if there are none
+    bool mirrored; // the outside state is an image of the inside one, not a value on the side
+
+    // A key that gives a total over the whole boundary. It is shared in proportion to the first
+    // stored variable, or by length where that is zero throughout.
+    const char *total;
+
+    // What is wrong with this choice of keys, or NULL. May itself be NULL.
+    const char *(*check)(unsigned given);
+} boundary_kind_t;
+
+// A numerical flux that a model has been compiled with.
+typedef struct {
+    const char *name;
+    void (*loop)(void);       // cast back by the loops
+    const config_key_t *keys; // of [scheme], each a number or yes/no; NULL if there are none
+    bool takes_alpha, takes_span;
+} flux_choice_t;
+
+typedef struct sweep sweep_t;
+typedef struct tile tile_t;
+typedef struct tally tally_t;
+
+// What src/explicit/loops.h makes of a model.
+typedef struct {
+    int conserved, stored, maps;
+    size_t physics_size, scratch_size;
+    const flux_choice_t *fluxes; // ends with {0}
+    void (*sweep_tile)(const sweep_t *sweep, tile_t *tile, tally_t *tally);
+} loops_t;
+
+typedef struct model model_t;
+
+// Lists end with {0} or NULL, and an empty one may be left out.
+struct model {
+    const char *name;
+    bool (*suits)(config_t *config); // chooses among models of one name; NULL suits any case
+    const loops_t *loops;
+
+    const config_key_t *parameters;  // of [model], which `configure` reads
+    const config_key_t *scheme_keys; // of [scheme], likewise
+    const config_key_t *fields;      // of [model] and regions, with a value in each cell
+    const config_key_t *initial;
+    unsigned alternatives; // bits of initial keys for one thing: a region's hides the section's
+    const boundary_kind_t *boundaries;
+
+    const char *const *stored_names, *const *map_names; // in checkpoints and messages
+    const char *const *ledgers; // names the leading conserved variables, which are balanced
+    const column_t *columns;
+    const char *admissible; // what a state needs, as in "a depth of zero or more"
+
+    // Adds what the case needs of the partition, and its own sections. May be NULL.
+    bool (*plan)(config_t *config, solver_plan_t *plan, fault_t *fault);
+
+    // Fills the model's physics_t. `model` is the run's own copy, and may be adjusted to the case.
+    // Collective.
+    bool (*configure)(model_t *model, void *physics, problem_t *problem, fault_t *fault);
+
+    // A cell's stored variables from its initial values, of which those not given are NaN. Returns
+    // what is wrong with them, or NULL.
+    const char *(*start)(const void *physics, const double *fields, const double *values,
+                         double *w);
+
+    // A cell's columns. `maps` is a copy, and does not yet take in the state at `time`.
+    void (*evaluate)(const void *physics, const double *fields, const double *w, double *maps,
+                     double time, double *values);
+
+    // As the case has it, so set by `configure`.
+    bool has_sources;   // model_source and model_drift have something to do
+    bool has_gains;     // they or the paths change what a ledger counts; dry cells may then fill
+    const char *advice; // added to the message when the run breaks down; may be NULL
+};
+
+// The name of a model's descriptor in the instruction set that is being compiled.
+#define MODEL_PASTE(name, isa) model_##name##_##isa
+#define MODEL_FOR(name, isa) MODEL_PASTE(name, isa)
+#ifndef ISA
+#define ISA baseline
+#endif
+#define MODEL(name) MODEL_FOR(name, ISA)
+
+static inline int model_key_count(const config_key_t *keys)
+{
+    int count = 0;
+    while (keys && keys[count].name)
+        count++;
+    return count;
+}

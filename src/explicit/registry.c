@@ -1,0 +1,83 @@
+#include "src/explicit/registry.h"
+
+#include <stdlib.h>
+
+// The build says which sets it has compiled; the baseline stands in for the others.
+#ifndef BUILT_avx2
+#define avx2 baseline
+#endif
+#ifndef BUILT_avx512
+#define avx512 baseline
+#endif
+
+enum { BASELINE, AVX2, AVX512, ISA_COUNT };
+static const char *const isa_names[ISA_COUNT] = {"baseline", "avx2", "avx512"};
+
+#define LISTED(name)                                                                               \
+    extern const model_t MODEL_FOR(name, baseline), MODEL_FOR(name, avx2), MODEL_FOR(name, avx512);
+#include "src/models/list.h"
+#undef LISTED
+
+static const model_t *const models[][ISA_COUNT] = {
+#define LISTED(name) {&MODEL_FOR(name, baseline), &MODEL_FOR(name, avx2), &MODEL_FOR(name, avx512)},
+#include "src/models/list.h"
+#undef LISTED
+};
+
+static int widest_isa(void)
+{
+#ifdef BUILT_avx512
+    if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
+        __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw"))
+        return AVX512;
+#endif
+#ifdef BUILT_avx2
+    if (__builtin_cpu_supports("avx2"))
+        return AVX2;
+#endif
+    return BASELINE;
+}
+
+static int asked_isa(void)
+{
+    const char *asked = getenv("RESSAC_ISA");
+    if (!asked || !asked[0])
+        return AVX512;
+    for (int isa = 0; isa < ISA_COUNT; isa++)
+        if (strcmp(asked, isa_names[isa]) == 0)
+            return isa;
+    return NO_INDEX;
+}
+
+static int chosen_isa(void)
+{
+    const int asked = asked_isa(), widest = widest_isa();
+    return asked != NO_INDEX && asked < widest ? asked : widest;
+}
+
+const model_t *registry_model(int index)
+{
+    return index < COUNT_OF(models) ? models[index][chosen_isa()] : NULL;
+}
+
+const model_t *registry_find(const char *name, config_t *config)
+{
+    for (int m = 0; m < COUNT_OF(models); m++) {
+        const model_t *model = registry_model(m);
+        if (strcmp(model->name, name) == 0 && (!model->suits || model->suits(config)))
+            return model;
+    }
+    return NULL;
+}
+
+const char *registry_isa(void)
+{
+    return isa_names[chosen_isa()];
+}
+
+bool registry_check(fault_t *fault)
+{
+    return asked_isa() != NO_INDEX ||
+           fault_input(fault, "RESSAC_ISA", 0, "'%s' is not one of baseline, avx2 and avx512",
+                       getenv("RESSAC_ISA"));
+}

@@ -1,0 +1,49 @@
+// The sides on the edge of the domain, with the values that their conditions impose.
+#pragma once
+
+#include "io/field.h"
+#include "src/explicit/model.h"
+
+typedef struct {
+    const boundary_kind_t *kind;
+    unsigned given;
+    field_t *fields[MODEL_WIDTH]; // by key; NULL where there is no value
+    bool shares_total;
+    double wetted, length; // over the whole boundary, if it shares a total
+} rim_condition_t;
+
+typedef struct {
+    lidx_t cell;
+    int side;
+    int condition;
+    point_t midpoint;
+    double length;
+    boundary_t boundary;
+    double outflow[MODEL_WIDTH]; // of each conserved variable per second, in the latest sweep
+} rim_side_t;
+
+typedef struct {
+    int condition_count;
+    rim_condition_t *conditions;
+    bool varies_in_time;
+
+    // By cell, then side, so those of owned cells come first.
+    lidx_t count, owned;
+    rim_side_t *sides;
+} rim_t;
+
+// Reads the conditions, and takes their values at time 0. Not collective.
+bool rim_create(rim_t *rim, const problem_t *problem, const model_t *model, fault_t *fault);
+void rim_free(rim_t *rim);
+
+// The index of a cell's boundary side.
+lidx_t rim_find(const rim_t *rim, lidx_t cell, int side);
+
+// Takes the values that vary at `time`. Not collective.
+void rim_refresh(rim_t *rim, double time, fault_t *fault);
+
+// As field_next_time, over all the conditions.
+double rim_next_time(const rim_t *rim, double time);
+
+// Measures each boundary that shares a total, with `depth` in each cell. Collective.
+void rim_measure(rim_t *rim, const team_t *team, const double *depth);

@@ -1,0 +1,88 @@
+#include "src/explicit/scheme.h"
+
+#include "base/alloc.h"
+
+enum { FLUX, ORDER, ALPHA, LIMITER };
+static const config_key_t scheme_keys[] = {
+    [FLUX] = {"flux", .fallback = "srnhr"},
+    [ORDER] = {"order", .fallback = "1"},
+    [ALPHA] = {"alpha", .fallback = "1", .range = RANGE_POSITIVE},
+    [LIMITER] = {"limiter", .fallback = "barth_jespersen"},
+    {0},
+};
+
+static const config_key_t cfl_key = {"cfl", .fallback = "0.9", .range = RANGE_POSITIVE};
+static const config_key_t dt_key = {"dt", .unit = "s", .range = RANGE_POSITIVE};
+
+// On a uniform 1D grid these are the classical limiters, Barth and Jespersen's being the
+// monotonised central one.
+static const char *const limiter_names[] = {
+    "barth_jespersen", "minmod", "van_leer", "superbee", "generalised_minmod", "none", NULL,
+};
+static const limiter_t limiters[] = {
+    {.rise = 1, .cap = 1},
+    {.rise = 0.5, .cap = 1},
+    {.rise = 1, .bend = 0.25, .cap = 1},
+    {.rise = 1, .cap = 2, .fall = 0.5},
+    {.rise = 1, .cap = 1, .across_cells = true},
+    {.cap = 1, .least = 1},
+};
+
+enum { MOST_FLUXES = 24 };
+
+// The keys of every flux are known, so that a study can change the flux and leave the rest.
+static bool expect_keys(const config_t *config, const model_t *model, fault_t *fault)
+{
+    const config_key_t *lists[MOST_FLUXES + 3] = {scheme_keys};
+    int count = 1;
+    if (model->scheme_keys)
+        lists[count++] = model->scheme_keys;
+    for (const flux_choice_t *flux = model->loops->fluxes; flux->name; flux++)
+        if (flux->keys)
+            lists[count++] = flux->keys;
+    return config_expect(config, "scheme", lists, fault);
+}
+
+static void read_flux(scheme_t *scheme, config_t *config, const model_t *model, fault_t *fault)
+{
+    const flux_choice_t *fluxes = model->loops->fluxes;
+    const char *names[MOST_FLUXES + 1] = {0};
+    for (int f = 0; fluxes[f].name; f++)
+        names[f] = fluxes[f].name;
+    scheme->flux = &fluxes[config_choice(config, "scheme", &scheme_keys[FLUX], names, fault)];
+
+    for (int k = 0; k < model_key_count(scheme->flux->keys); k++) {
+        const config_key_t *key = &scheme->flux->keys[k];
+        const bool is_flag = strcmp(key->fallback, "yes") == 0 || strcmp(key->fallback, "no") == 0;
+        scheme->options[k] = is_flag ? config_flag(config, "scheme", key, fault)
+                                     : config_number(config, "scheme", key, fault);
+    }
+    if (scheme->flux->takes_alpha)
+        scheme->alpha = config_number(config, "scheme", &scheme_keys[ALPHA], fault);
+}
+
+bool scheme_read(scheme_t *scheme, config_t *config, const model_t *model, fault_t *fault)
+{
+    *scheme = (scheme_t){.alpha = 1, .rings = 1};
+    if (!expect_keys(config, model, fault))
+        return false;
+    read_flux(scheme, config, model, fault);
+
+    scheme->order = (int)config_integer(config, "scheme", &scheme_keys[ORDER], 1, 2, fault);
+    if (scheme->order == 2) {
+        scheme->limiter =
+            limiters[config_choice(config, "scheme", &scheme_keys[LIMITER], limiter_names, fault)];
+        scheme->rings = scheme->limiter.across_cells ? 3 : 2;
+    }
+
+    if (config_has(config, "time", dt_key.name))
+        scheme->dt = config_number(config, "time", &dt_key, fault);
+    else
+        scheme->cfl = config_number(config, "time", &cfl_key, fault);
+    return fault_clear(fault);
+}
+
+char *scheme_describe(const scheme_t *scheme)
+{
+    return alloc_format("%s, order %d", scheme->flux->name, scheme->order);
+}

@@ -1,0 +1,30 @@
+// The choices of [scheme] and [time] that every explicit model has.
+#pragma once
+
+#include "src/explicit/model.h"
+
+// A limiter scales a cell's gradient by phi(r). Here r, cut off at 2, is the largest factor that
+// keeps every face within the range of the cell and its neighbours, and
+// phi = max(least, min(r (rise - bend r), cap - fall r)).
+typedef struct {
+    double rise, bend, cap, fall, least;
+    bool across_cells; // takes the minmod of the neighbours' gradients first
+} limiter_t;
+
+typedef struct {
+    const flux_choice_t *flux;
+    double options[MODEL_WIDTH]; // by the flux's keys; yes is 1 and no is 0
+    double alpha;
+
+    int order;
+    limiter_t limiter;
+    int rings; // how many layers of neighbours a cell's step reads
+
+    double cfl;
+    double dt; // 0 unless it is fixed
+} scheme_t;
+
+bool scheme_read(scheme_t *scheme, config_t *config, const model_t *model, fault_t *fault);
+
+// As in "srnhr, order 2". To be freed.
+char *scheme_describe(const scheme_t *scheme);

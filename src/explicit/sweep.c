@@ -1,0 +1,130 @@
+// One sweep of all the tiles on all the ranks, and what follows from it.
+#include "src/explicit/engine.h"
+
+#include "base/timer.h"
+#include "mesh/geometry.h"
+#include "src/explicit/subnormals.h"
+
+sweep_t engine_sweep_of(engine_t *engine, double dt)
+{
+    return (sweep_t){
+        .model = &engine->model,
+        .physics = engine->physics,
+        .scheme = &engine->scheme,
+        .fields = &engine->fields,
+        .ids = engine->domain->mesh.ids,
+        .rim = &engine->rim,
+        .scratch = engine->scratch,
+        .time = engine->solver.time,
+        .dt = dt,
+        .weight = dt,
+        .copy = engine->copy,
+        .from = engine->state[engine->copy],
+        .base = engine->state[engine->copy],
+        .to = engine->state[!engine->copy],
+        .maps = engine->maps,
+        .gains = engine->model.has_gains ? engine->gains : NULL,
+        .ledger_count = engine->solver.ledger_count,
+    };
+}
+
+static void sweep_tiles(engine_t *engine, const sweep_t *sweep, bool with_ghosts, tally_t *tally)
+{
+    const uint64_t mode = subnormals_flush();
+    for (int t = 0; t < engine->tiles.count; t++)
+        if (engine->tiles.list[t].reads_ghosts == with_ghosts)
+            engine->model.loops->sweep_tile(sweep, &engine->tiles.list[t], tally);
+    subnormals_restore(mode);
+}
+
+// The tiles that need no ghosts are stepped while those are on their way.
+static void sweep_rank(engine_t *engine, const sweep_t *sweep, tally_t *tally)
+{
+    if (engine->domain->peer_count == 0) {
+        sweep_tiles(engine, sweep, false, tally);
+        return;
+    }
+    double start = timer_now();
+    halo_start(engine->halo, sweep->from);
+    engine->solver.halo_seconds += timer_now() - start;
+    sweep_tiles(engine, sweep, false, tally);
+
+    start = timer_now();
+    halo_finish(engine->halo, sweep->from);
+    engine->solver.halo_seconds += timer_now() - start;
+    sweep_tiles(engine, sweep, true, tally);
+}
+
+bool engine_sweep(engine_t *engine, const sweep_t *sweep, double when, bool *stop,
+                  verdict_t *verdict, fault_t *fault)
+{
+    const team_t *team = &engine->domain->team;
+    rim_refresh(&engine->rim, when, fault);
+    fields_refresh(&engine->fields, &engine->domain->mesh, when, fault);
+    rim_measure(&engine->rim, team, sweep->from[0]);
+
+    tally_t tally = {.failed_id = INT64_MAX};
+    sweep_rank(engine, sweep, &tally);
+
+    enum { PACE, FAILED, AT_FAULT, STOP };
+    double news[] = {[PACE] = tally.pace,
+                     [FAILED] = tally.failed_id != INT64_MAX,
+                     [AT_FAULT] = !fault_clear(fault),
+                     [STOP] = *stop};
+    const double start = timer_now();
+    team_max(team, news, COUNT_OF(news));
+    engine->solver.reduction_seconds += timer_now() - start;
+
+    *stop = news[STOP] != 0;
+    *verdict = (verdict_t){tally, news[PACE] > 0 ? 2 / news[PACE] : INFINITY, news[FAILED] != 0};
+    return news[AT_FAULT] == 0 || team_agree(team, fault);
+}
+
+void engine_accept(engine_t *engine, const verdict_t *verdict, double dt)
+{
+    for (int v = 0; v < engine->solver.ledger_count; v++) {
+        ledger_t *ledger = &engine->solver.ledgers[v];
+        for (lidx_t s = 0; s < engine->rim.owned; s++)
+            if (engine->rim.sides[s].outflow[v] != 0)
+                sum_add(&ledger->inflow, -dt * engine->rim.sides[s].outflow[v]);
+        for (lidx_t cell = 0; engine->model.has_gains && cell < engine->domain->owned; cell++)
+            if (engine->gains[v][cell] != 0)
+                sum_add(&ledger->sources, engine->gains[v][cell]);
+    }
+    engine->edge_steps += engine->edges;
+    engine->fallbacks += verdict->own.fallbacks;
+    engine->fixes += verdict->own.fixes;
+    engine->copy = !engine->copy;
+    engine->solver.steps++;
+}
+
+static void list_values(const engine_t *engine, lidx_t cell, char *text, size_t size)
+{
+    size_t used = 0;
+    for (int v = 0; v < engine->model.loops->stored && used < size; v++)
+        used += snprintf(text + used, size - used, "%s%s = %.6g", v ? ", " : "",
+                         engine->model.stored_names[v], engine->state[!engine->copy][v][cell]);
+}
+
+bool engine_blame(const engine_t *engine, const verdict_t *verdict, double dt, fault_t *fault)
+{
+    if (verdict->own.failed_id != INT64_MAX) {
+        const point_t at = geometry_centroid(&engine->domain->mesh, verdict->own.failed_cell);
+        char values[512] = "", advice[128] = "";
+        list_values(engine, verdict->own.failed_cell, values, sizeof values);
+        if (dt > verdict->limit)
+            snprintf(advice, sizeof advice,
+                     ". The step of %.3g s is above the stable %.3g s: lower time.%s", dt,
+                     verdict->limit, engine->scheme.dt > 0 ? "dt" : "cfl");
+        fault_set(fault, STATUS_NUMERICAL,
+                  "%s: the solution broke down in the step from t = %.9g, in cell %lld at "
+                  "(%.9g, %.9g): %s, where %s needs finite values and %s%s%s%s",
+                  config_path(engine->problem->config), engine->solver.time,
+                  (long long)verdict->own.failed_id, at.x, at.y, values, engine->model.name,
+                  engine->model.admissible, advice, engine->model.advice ? ". " : "",
+                  engine->model.advice ? engine->model.advice : "");
+        fault->precedence = verdict->own.failed_id;
+    }
+    team_agree(&engine->domain->team, fault);
+    return false;
+}

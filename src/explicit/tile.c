@@ -1,0 +1,305 @@
+#include "src/explicit/tile.h"
+
+#include "base/alloc.h"
+#include "mesh/geometry.h"
+
+typedef struct {
+    const domain_t *domain;
+    const mesh_t *mesh;
+    const rim_t *rim;
+    const scheme_t *scheme;
+    int sides;
+
+    int *place_of; // by local cell, plus 1; 0 outside the tile being built
+    lidx_t cells[TILE_ROOM];
+    cell_shape_t shapes[TILE_ROOM];
+} builder_t;
+
+static int place_of(const builder_t *builder, lidx_t cell)
+{
+    return builder->place_of[cell] - 1;
+}
+
+static bool add_cell(builder_t *builder, tile_t *tile, lidx_t cell)
+{
+    if (tile->places == TILE_ROOM)
+        return false;
+    builder->cells[tile->places++] = cell;
+    builder->place_of[cell] = tile->places;
+    tile->reads_ghosts |= cell >= builder->domain->owned;
+    return true;
+}
+
+static void forget_cells(builder_t *builder, const tile_t *tile)
+{
+    for (int place = 0; place < tile->places; place++)
+        builder->place_of[builder->cells[place]] = 0;
+}
+
+static bool add_rings(builder_t *builder, tile_t *tile)
+{
+    int place = 0;
+    for (int ring = 1; ring <= TILE_RINGS; ring++) {
+        for (; ring <= builder->scheme->rings && place < tile->reach[ring - 1]; place++)
+            for (int k = 0; k < MESH_SIDES; k++) {
+                const lidx_t other = builder->mesh->neighbours[builder->cells[place]][k];
+                if (other >= 0 && place_of(builder, other) < 0 && !add_cell(builder, tile, other))
+                    return false;
+            }
+        tile->reach[ring] = tile->places;
+    }
+    return true;
+}
+
+// Whether the edge on this side starts at this cell. A periodic cell may be its own neighbour.
+static bool starts_edge(const mesh_t *mesh, lidx_t cell, int side)
+{
+    const lidx_t other = mesh->neighbours[cell][side];
+    return other == cell ? side < mesh->facing[cell][side] : mesh->ids[cell] < mesh->ids[other];
+}
+
+static void count_edges(const builder_t *builder, tile_t *tile)
+{
+    const int own = tile->reach[0];
+    for (int place = 0; place < own || place < tile->sloped; place++)
+        for (int k = 0; k < MESH_SIDES; k++) {
+            const lidx_t cell = builder->cells[place], other = builder->mesh->neighbours[cell][k];
+            if (mesh_is_boundary(other)) {
+                tile->side_count++;
+                tile->own_sides += place < own;
+            } else if (other >= 0 && place < own) {
+                const bool starts = starts_edge(builder->mesh, cell, k);
+                tile->own_edges += starts;
+                tile->edge_count += starts || place_of(builder, other) >= own;
+            }
+        }
+}
+
+// Finds the rings and the counts. Returns whether they fit in the loops' tables.
+static bool survey(builder_t *builder, tile_t *tile, lidx_t first, int count)
+{
+    *tile = (tile_t){.first = first, .reach = {count}, .sides = builder->sides, .enclosed = true};
+    for (int place = 0; place < count; place++)
+        add_cell(builder, tile, first + place);
+    if (!add_rings(builder, tile))
+        return false;
+    tile->sloped = builder->scheme->rings > 1 ? tile->reach[builder->scheme->rings - 1] : 0;
+    count_edges(builder, tile);
+    return padded(tile->places + tile->side_count) <= TILE_ROOM &&
+           padded(tile->edge_count) + padded(tile->own_sides) <= TILE_NO_EDGE;
+}
+
+static void *take(tile_t *tile, int count, size_t size)
+{
+    void *start = tile->block ? tile->block + tile->bytes : NULL;
+    tile->bytes += ((size_t)padded(count) * size + 63) / 64 * 64;
+    return start;
+}
+
+#define TAKE(array, count) (tile->array = take(tile, count, sizeof *tile->array))
+
+// Without a block, this only adds up the bytes.
+static void lay_out(tile_t *tile, bool with_span)
+{
+    tile->bytes = 0;
+    TAKE(ring, tile->places - tile->reach[0]);
+    TAKE(rim, tile->side_count);
+    for (int k = 0; k < tile->sides; k++) {
+        TAKE(near[k], tile->sloped);
+        TAKE(weight_x[k], tile->sloped);
+        TAKE(weight_y[k], tile->sloped);
+        TAKE(offset_x[k], tile->sloped);
+        TAKE(offset_y[k], tile->sloped);
+    }
+    TAKE(left, tile->edge_count);
+    TAKE(right, tile->edge_count);
+    TAKE(normal_x, tile->edge_count);
+    TAKE(normal_y, tile->edge_count);
+    TAKE(length, tile->edge_count);
+    if (with_span)
+        TAKE(span, padded(tile->edge_count) + tile->own_sides);
+    for (int k = 0; k < tile->sides; k++)
+        TAKE(edges[k], tile->reach[0]);
+    TAKE(inverse_area, tile->reach[0]);
+}
+
+static double span_of(const builder_t *builder, int place)
+{
+    return geometry_span(builder->mesh, builder->cells[place], &builder->shapes[place]);
+}
+
+// Makes edge e of the given side of the cell at `left`.
+static void set_edge(const builder_t *builder, tile_t *tile, int e, int left, int side)
+{
+    const lidx_t cell = builder->cells[left];
+    const int right = place_of(builder, builder->mesh->neighbours[cell][side]);
+    const int facing = builder->mesh->facing[cell][side];
+    const int stride = tile->sloped ? TILE_ROOM : 0;
+    const side_shape_t *shape = &builder->shapes[left].sides[side];
+    tile->left[e] = (place_t)(left + stride * side);
+    tile->right[e] = (place_t)(right + stride * facing);
+    tile->normal_x[e] = shape->normal.x;
+    tile->normal_y[e] = shape->normal.y;
+    tile->length[e] = shape->length;
+    if (tile->span)
+        tile->span[e] = lesser(span_of(builder, left), span_of(builder, right));
+    if (left < tile->reach[0])
+        tile->edges[side][left] = (place_t)e;
+    if (right < tile->reach[0])
+        tile->edges[facing][right] = (place_t)(TILE_EDGE_ROOM + e);
+}
+
+static void set_edges(const builder_t *builder, tile_t *tile)
+{
+    const mesh_t *mesh = builder->mesh;
+    int own = 0, foreign = tile->own_edges;
+    for (int place = 0; place < tile->reach[0]; place++) {
+        const lidx_t cell = builder->cells[place];
+        tile->inverse_area[place] = 1 / builder->shapes[place].area;
+        for (int k = 0; k < tile->sides; k++) {
+            const lidx_t other = mesh->neighbours[cell][k];
+            if (other < 0)
+                tile->edges[k][place] = TILE_NO_EDGE;
+            else if (starts_edge(mesh, cell, k))
+                set_edge(builder, tile, own++, place, k);
+            else if (place_of(builder, other) >= tile->reach[0])
+                set_edge(builder, tile, foreign++, place_of(builder, other), mesh->facing[cell][k]);
+        }
+    }
+}
+
+static bool is_mirrored(const rim_t *rim, lidx_t index)
+{
+    return rim->conditions[rim->sides[index].condition].kind->mirrored;
+}
+
+static void set_boundary_sides(const builder_t *builder, tile_t *tile)
+{
+    int s = 0;
+    for (int place = 0; s < tile->side_count; place++)
+        for (int k = 0; k < tile->sides; k++) {
+            if (!mesh_is_boundary(builder->mesh->neighbours[builder->cells[place]][k]))
+                continue;
+            tile->rim[s] = (tile_side_t){rim_find(builder->rim, builder->cells[place], k), place};
+            if (tile->sloped)
+                tile->near[k][place] = (place_t)(tile->places + s);
+            if (s < tile->own_sides) {
+                tile->edges[k][place] = (place_t)(padded(tile->edge_count) + s);
+                tile->enclosed &= is_mirrored(builder->rim, tile->rim[s].index);
+                if (tile->span)
+                    tile->span[tile->edges[k][place]] = span_of(builder, place);
+            }
+            s++;
+        }
+}
+
+// From a cell's centroid to where the value beyond a side stands. Going by way of the side's
+// midpoint serves periodic joins too.
+static vector_t set_neighbour(const builder_t *builder, tile_t *tile, int place, int k)
+{
+    const lidx_t cell = builder->cells[place], other = builder->mesh->neighbours[cell][k];
+    const side_shape_t *side = &builder->shapes[place].sides[k];
+    if (other == MESH_NO_SIDE) {
+        tile->near[k][place] = (place_t)place;
+        return (vector_t){0, 0};
+    }
+    tile->offset_x[k][place] = side->offset.x;
+    tile->offset_y[k][place] = side->offset.y;
+    if (other >= 0) {
+        tile->near[k][place] = (place_t)place_of(builder, other);
+        const vector_t back =
+            builder->shapes[tile->near[k][place]].sides[builder->mesh->facing[cell][k]].offset;
+        return (vector_t){side->offset.x - back.x, side->offset.y - back.y};
+    }
+    if (!is_mirrored(builder->rim, tile->rim[tile->near[k][place] - tile->places].index))
+        return side->offset;
+    const double across = 2 * (side->offset.x * side->normal.x + side->offset.y * side->normal.y);
+    return (vector_t){across * side->normal.x, across * side->normal.y};
+}
+
+// Least squares, each neighbour weighted by its inverse square distance. Where the neighbours are
+// in line, as in 1D, the gradient is along that line.
+static void set_weights(const builder_t *builder, tile_t *tile, int place)
+{
+    vector_t scaled[MESH_SIDES];
+    double xx = 0, xy = 0, yy = 0;
+    for (int k = 0; k < tile->sides; k++) {
+        const vector_t to = set_neighbour(builder, tile, place, k);
+        const double weight = 1 / (to.x * to.x + to.y * to.y + TINY);
+        scaled[k] = (vector_t){weight * to.x, weight * to.y};
+        xx += scaled[k].x * to.x;
+        xy += scaled[k].x * to.y;
+        yy += scaled[k].y * to.y;
+    }
+    const double determinant = xx * yy - xy * xy;
+    const bool in_line = determinant < 1e-10;
+    const double scale = 1 / (in_line ? xx + yy : determinant);
+    for (int k = 0; k < tile->sides; k++) {
+        const vector_t s = scaled[k];
+        tile->weight_x[k][place] = scale * (in_line ? s.x : yy * s.x - xy * s.y);
+        tile->weight_y[k][place] = scale * (in_line ? s.y : xx * s.y - xy * s.x);
+    }
+}
+
+static void fill(builder_t *builder, tile_t *tile)
+{
+    lay_out(tile, builder->scheme->flux->takes_span);
+    tile->block = alloc_aligned(tile->bytes, 1);
+    lay_out(tile, builder->scheme->flux->takes_span);
+
+    for (int place = 0; place < tile->places; place++)
+        builder->shapes[place] = geometry_shape(builder->mesh, builder->cells[place]);
+    for (int place = tile->reach[0]; place < tile->places; place++)
+        tile->ring[place - tile->reach[0]] = builder->cells[place];
+    set_edges(builder, tile);
+    set_boundary_sides(builder, tile);
+    for (int place = 0; place < tile->sloped; place++)
+        set_weights(builder, tile, place);
+}
+
+// One count for all ranks, since adding a fourth side's zero could change the sign of a zero.
+static int most_sides(const domain_t *domain)
+{
+    gidx_t quads = 0;
+    for (lidx_t cell = 0; cell < domain->owned; cell++)
+        quads += mesh_corner_count(&domain->mesh, cell) == 4;
+    team_count(&domain->team, &quads, 1);
+    return quads > 0 ? 4 : 3;
+}
+
+tiles_t tiles_create(const domain_t *domain, const rim_t *rim, const scheme_t *scheme)
+{
+    builder_t *builder;
+    ALLOC(builder, 1);
+    builder->domain = domain;
+    builder->mesh = &domain->mesh;
+    builder->rim = rim;
+    builder->scheme = scheme;
+    builder->sides = most_sides(domain);
+    ALLOC(builder->place_of, domain->mesh.cell_count);
+
+    tiles_t tiles = {0};
+    int room = 0;
+    for (lidx_t first = 0; first < domain->owned; first += tiles.list[tiles.count++].reach[0]) {
+        if (tiles.count == room)
+            RESIZE(tiles.list, room += room / 2 + domain->owned / TILE_CELLS + 1);
+        tile_t *tile = &tiles.list[tiles.count];
+
+        // A scattered run has large rings. One vector's worth of cells always fits.
+        int count = domain->owned - first < TILE_CELLS ? domain->owned - first : TILE_CELLS;
+        for (; !survey(builder, tile, first, count); count = padded(count / 2))
+            forget_cells(builder, tile);
+        fill(builder, tile);
+        forget_cells(builder, tile);
+    }
+    free(builder->place_of);
+    free(builder);
+    return tiles;
+}
+
+void tiles_free(tiles_t *tiles)
+{
+    for (int t = 0; t < tiles->count; t++)
+        free(tiles->list[t].block);
+    free(tiles->list);
+}

@@ -1,0 +1,2 @@
+// Every explicit model. Of several that share a name, the first that suits the case is used.
+LISTED(shallow_water)

@@ -1,0 +1,141 @@
+// Shallow water's boundaries. The normal points out of the domain, and what is not imposed follows
+// from the invariant U + 2c that the outgoing wave carries.
+#pragma once
+
+#include "src/models/shallow_water/equations.h"
+
+enum { WALL, OPEN, LEVEL, INFLOW, OUTFLOW };
+enum { KEY_SURFACE, KEY_H, KEY_U, KEY_V, KEY_DISCHARGE };
+enum {
+    GIVES_DEPTH = 1 << KEY_SURFACE | 1 << KEY_H,
+    GIVES_VELOCITY = 1 << KEY_U | 1 << KEY_V,
+    GIVES_DISCHARGE = 1 << KEY_DISCHARGE,
+};
+
+static const config_key_t level_keys[] = {{"surface", .unit = "m"}, {0}};
+static const config_key_t flow_keys[] = {
+    [KEY_SURFACE] = {"surface", .unit = "m"},
+    [KEY_H] = {"h", .unit = "m", .range = RANGE_NON_NEGATIVE},
+    [KEY_U] = {"u", .unit = "m/s"},
+    [KEY_V] = {"v", .unit = "m/s"},
+    [KEY_DISCHARGE] = {"discharge", .unit = "m3/s"},
+    {0},
+};
+
+static const char *check_level(unsigned given)
+{
+    return given ? NULL : "needs surface";
+}
+
+static const char *check_flow(unsigned given)
+{
+    if ((given & GIVES_DEPTH) == GIVES_DEPTH)
+        return "takes h or surface, not both";
+    if (given & GIVES_VELOCITY && given & GIVES_DISCHARGE)
+        return "takes a velocity or a discharge, not both";
+    return NULL;
+}
+
+static const char *check_inflow(unsigned given)
+{
+    return given ? check_flow(given) : "needs discharge, or u and v, or h, or surface";
+}
+
+static const boundary_kind_t boundaries[] = {
+    [WALL] = {"wall", .mirrored = true},
+    [OPEN] = {"open", .mirrored = true},
+    [LEVEL] = {"level", level_keys, .check = check_level},
+    [INFLOW] = {"inflow", flow_keys, .total = "discharge", .check = check_inflow},
+    [OUTFLOW] = {"outflow", flow_keys, .total = "discharge", .check = check_flow},
+    {0},
+};
+
+static void set_depth(const physics_t *p, double h, double *q)
+{
+    h = h > DRY_DEPTH ? h : 0;
+    q[SURFACE] += h - q[H];
+    q[H] = h;
+    q[C] = sqrt(p->g * h);
+}
+
+static void set_celerity(const physics_t *p, double c, double *q)
+{
+    set_depth(p, c > 0 ? c * c / p->g : 0, q);
+}
+
+// A depth alone cannot drive a flow past critical, in or out. It has no hold on a supercritical
+// outflow, unless it is above the depth that would keep a jump standing.
+static void impose_depth(const physics_t *p, double h, const double *inside, double *outside)
+{
+    const double invariant = inside[U] + 2 * inside[C];
+    if (inside[U] > inside[C] && p->g * h * (h + inside[H]) < 2 * inside[H] * square(inside[U]))
+        return;
+    set_depth(p, h, outside);
+    if (3 * outside[C] < invariant)
+        set_celerity(p, invariant / 3, outside);
+    outside[U] = greater(invariant - 2 * outside[C], -outside[C]);
+    outside[V] = outside[U] > 0 ? inside[V] : 0;
+}
+
+// The largest root of 2 c^3 - invariant c^2 = g q, by Newton's method from above it.
+static double celerity_of_inflow(double invariant, double gq)
+{
+    double c = greater(0.5 * invariant, 0) + (gq > 0 ? 1 / inverse_cbrt(0.5 * gq + TINY) : 0);
+    for (int pass = 0; pass < 60 && c > 0; pass++) {
+        const double fall = (c * c * (2 * c - invariant) - gq) / (c * (6 * c - 2 * invariant));
+        if (!(fall > 1e-15 * c))
+            break;
+        c -= fall;
+    }
+    return c;
+}
+
+// Water comes in at critical depth where the inside cannot hold it deeper, or at the depth given if
+// that is supercritical. No more can be drawn out than critical flow delivers.
+static void impose_discharge(const physics_t *p, double inflow, double given_depth,
+                             const double *inside, double *outside)
+{
+    const double invariant = inside[U] + 2 * inside[C], choked = greater(invariant / 3, 0);
+    if (p->g * inflow <= -choked * choked * choked) {
+        set_celerity(p, choked, outside);
+        outside[U] = outside[C];
+        return;
+    }
+    const double c = celerity_of_inflow(invariant, p->g * inflow);
+    const double critical = inflow > 0 ? 1 / inverse_cbrt(p->g * inflow + TINY) : 0;
+    const double given = sqrt(p->g * given_depth);
+    set_celerity(p, c > critical ? c : given > 0 ? lesser(given, critical) : critical, outside);
+    outside[U] = outside[H] > 0 ? -inflow / outside[H] : 0;
+    outside[V] = inflow > 0 ? 0 : inside[V];
+}
+
+static bool model_boundary(const physics_t *p, const boundary_t *boundary, const double *inside,
+                           double *outside)
+{
+    const double *values = boundary->values;
+    const unsigned given = boundary->given;
+    if (boundary->kind == WALL)
+        outside[U] = -inside[U];
+    if (!given)
+        return false;
+
+    const double h = given & 1 << KEY_SURFACE
+                         ? greater(inside[H] + (values[KEY_SURFACE] - inside[SURFACE]), 0)
+                         : values[KEY_H];
+    if (given & GIVES_DISCHARGE) {
+        const double total = (boundary->kind == INFLOW ? 1 : -1) * values[KEY_DISCHARGE];
+        impose_discharge(p, total * boundary->portion, h, inside, outside);
+        return true;
+    }
+    if (given & GIVES_VELOCITY) {
+        copy_values(&outside[U], &values[KEY_U], 2);
+        turn_to_edge(&outside[U], 2, 1, boundary->normal);
+        if (given & GIVES_DEPTH)
+            set_depth(p, h, outside);
+        else
+            set_celerity(p, inside[C] + 0.5 * (inside[U] - outside[U]), outside);
+    } else {
+        impose_depth(p, h, inside, outside);
+    }
+    return false;
+}

@@ -1,0 +1,204 @@
+// The shallow-water equations over a bed z, with rain R, Manning friction n and Coriolis force f:
+//
+//     h_t + div(h u) = R
+//     (h u)_t + div(h u u) + g h grad(h + z) = -g n^2 |u| u / h^(1/3) - f k x (h u)
+//
+// Pressure and bed slope form one path term, g mean(h) jump(h + z). It vanishes to the last bit on
+// a level surface, and on a flat bed it is the jump of g h^2 / 2, so momentum is conserved. The
+// waves are u - c, u and u + c, with c = sqrt(g h).
+#pragma once
+
+#include "src/explicit/model.h"
+#include "src/explicit/powers.h"
+
+enum { VOLUME, QX, QY, CONSERVED, STORED = CONSERVED };
+enum { BED, MANNING, RAIN, CORIOLIS, FIELDS };
+enum { H, SURFACE, U, V, SLOPED, C = SLOPED, PRIMITIVES, PUSH = PRIMITIVES, INNER = 1 };
+enum { TOP_SURFACE, TOP_SPEED_SQUARED, ARRIVAL, MAPS };
+enum { CONSERVED_VECTORS = 1 << QX, PRIMITIVE_VECTORS = 1 << U };
+
+#define HAS_PATH
+#define HAS_LEVELLING
+#define HAS_ROUGHNESS
+#define HAS_SOURCES
+#define HAS_MAPS
+#define HAS_DRYING
+
+// In metres. Water under DRY_DEPTH stays where it is, and is still counted. Under FILM_DEPTH it
+// loses its momentum, which is by then mostly rounding error.
+#define DRY_DEPTH 1e-10
+#define FILM_DEPTH 1e-6
+
+typedef struct {
+    double g;
+    double wet_depth; // where the maps see water, and slopes are drawn
+} physics_t;
+
+POINTWISE void model_primitives(const physics_t *p, const double *fields, const double *w,
+                                double *q)
+{
+    q[H] = w[VOLUME] > DRY_DEPTH ? w[VOLUME] : 0;
+    const double inverse = 1 / greater(w[VOLUME], DRY_DEPTH);
+    q[SURFACE] = fields[BED] + q[H];
+    q[U] = w[QX] * inverse;
+    q[V] = w[QY] * inverse;
+    q[C] = sqrt(p->g * q[H]);
+}
+
+POINTWISE bool model_admissible(const physics_t *p, const double *q)
+{
+    (void)p;
+    return q[H] >= 0;
+}
+
+POINTWISE bool model_settle(const physics_t *p, double *w)
+{
+    (void)p;
+    const double kept = lesser(w[VOLUME] * (1 / FILM_DEPTH), 1);
+    w[QX] = w[VOLUME] > DRY_DEPTH ? kept * w[QX] : 0;
+    w[QY] = w[VOLUME] > DRY_DEPTH ? kept * w[QY] : 0;
+    return w[VOLUME] >= 0;
+}
+
+POINTWISE void model_conserved(const physics_t *p, const double *q, double *w)
+{
+    (void)p;
+    w[VOLUME] = q[H];
+    w[QX] = q[H] * q[U];
+    w[QY] = q[H] * q[V];
+}
+
+POINTWISE void model_flux(const physics_t *p, const double *q, double *f)
+{
+    (void)p;
+    f[VOLUME] = q[H] * q[U];
+    f[QX] = f[VOLUME] * q[U];
+    f[QY] = f[VOLUME] * q[V];
+}
+
+POINTWISE double push(const physics_t *p, const double *from, double h, double rise)
+{
+    return 0.5 * p->g * (from[H] + h) * rise;
+}
+
+POINTWISE void model_path(const physics_t *p, const double *a, const double *b, double *n)
+{
+    n[QX] = push(p, a, b[H], b[SURFACE] - a[SURFACE]);
+}
+
+POINTWISE speeds_t model_speeds(const physics_t *p, const double *l, const double *r)
+{
+    (void)p;
+    return (speeds_t){lesser(l[U] - l[C], r[U] - r[C]), greater(l[U] + l[C], r[U] + r[C])};
+}
+
+// The state stands on the mean of the two beds. It is trusted where both sides are above both beds,
+// their depths are within a factor of four, and it keeps half of the smaller.
+POINTWISE bool model_interface(const physics_t *p, const double *l, const double *r,
+                               const double *star, double *left, double *right)
+{
+    const double h = star[VOLUME], discharge = star[QX], carried = discharge * discharge / h;
+    const double swell = h - mean(l[H], r[H]), half_rise = 0.5 * (r[SURFACE] - l[SURFACE]);
+    left[VOLUME] = right[VOLUME] = discharge;
+    left[QX] = carried + push(p, l, h, swell + half_rise);
+    right[QX] = carried + push(p, r, h, swell - half_rise);
+    left[QY] = right[QY] = discharge * (discharge > 0 ? l[V] : r[V]);
+
+    const double shallow = lesser(l[H], r[H]), deep = greater(l[H], r[H]);
+    const double top_bed = greater(l[SURFACE] - l[H], r[SURFACE] - r[H]);
+    return (lesser(l[SURFACE], r[SURFACE]) > top_bed) & (4 * shallow >= deep) & (2 * h >= shallow);
+}
+
+// Hydrostatic reconstruction (Audusse et al. 2004) on the bed of Chen and Noelle (2017), which is
+// never above the lower surface, so that a sheet thinner than the step still feels the slope.
+POINTWISE void level_side(const physics_t *p, double *q, double bed)
+{
+    const double above = q[SURFACE] - bed;
+    q[SURFACE] = above > q[H] ? bed + q[H] : q[SURFACE];
+    q[H] = lesser(above, q[H]);
+    q[C] = sqrt(p->g * q[H]);
+}
+
+POINTWISE void model_level(const physics_t *p, double *l, double *r)
+{
+    const double bed =
+        lesser(greater(l[SURFACE] - l[H], r[SURFACE] - r[H]), lesser(l[SURFACE], r[SURFACE]));
+    level_side(p, l, bed);
+    level_side(p, r, bed);
+}
+
+// Slopes through thin films on steep ground would collapse the time step.
+POINTWISE bool model_smooth(const physics_t *p, const double *q, const double *neighbour)
+{
+    const double step = (neighbour[SURFACE] - neighbour[H]) - (q[SURFACE] - q[H]);
+    return lesser(q[H], neighbour[H]) >= greater(p->wet_depth, 0.5 * fabs(step));
+}
+
+POINTWISE void model_predict(const physics_t *p, const double *q, const double *dx,
+                             const double *dy, double dt, double *ahead)
+{
+    const double fall = dt * (q[U] * dx[H] + q[V] * dy[H] + q[H] * (dx[U] + dy[V]));
+    ahead[H] -= fall;
+    ahead[SURFACE] -= fall;
+    ahead[U] -= dt * (q[U] * dx[U] + q[V] * dy[U] + p->g * dx[SURFACE]);
+    ahead[V] -= dt * (q[U] * dx[V] + q[V] * dy[V] + p->g * dy[SURFACE]);
+}
+
+POINTWISE void model_face(const physics_t *p, const double *centre, double *q)
+{
+    q[C] = sqrt(p->g * q[H]);
+    q[PUSH] = push(p, centre, q[H], q[SURFACE] - centre[SURFACE]);
+}
+
+POINTWISE void model_inner(const physics_t *p, const double *q, double *n)
+{
+    (void)p;
+    n[QX] = q[PUSH];
+}
+
+// The share of a flow that implicit friction leaves: the root of s + k s^2 = 1, where k is
+// dt g n^2 `drag`. It never turns the flow round, however thin the water.
+POINTWISE double friction_share(const physics_t *p, const double *fields, double dt, double drag)
+{
+    return 2 / (1 + sqrt(1 + 4 * dt * p->g * square(fields[MANNING]) * drag));
+}
+
+// The Coriolis force is taken by the trapezium rule, which does no work.
+POINTWISE void model_source(const physics_t *p, const double *fields, const double *before,
+                            double dt, double *w)
+{
+    w[VOLUME] += dt * fields[RAIN];
+
+    const double turn = 0.5 * dt * fields[CORIOLIS], scale = 1 / (1 + turn * turn);
+    const double x = w[QX] + turn * before[QY], y = w[QY] - turn * before[QX];
+    const double qx = scale * (x + turn * y), qy = scale * (y - turn * x);
+
+    const double root = inverse_cbrt(greater(w[VOLUME], DRY_DEPTH));
+    const double drag = sqrt(qx * qx + qy * qy) * root * square(root * root * root);
+    const double share = friction_share(p, fields, dt, drag);
+    w[QX] = share * qx;
+    w[QY] = share * qy;
+}
+
+// Rain brings no momentum, and so slows the flow.
+POINTWISE void model_drift(const physics_t *p, const double *fields, double dt, double *q)
+{
+    const double rain = q[H] > 0 ? dt * fields[RAIN] : 0, turn = dt * fields[CORIOLIS];
+    const double u = q[U] + turn * q[V], v = q[V] - turn * q[U];
+    q[H] += rain;
+    q[SURFACE] += rain;
+
+    const double root = inverse_cbrt(greater(q[H], DRY_DEPTH));
+    const double drag = sqrt(u * u + v * v) * square(root * root);
+    const double share = friction_share(p, fields, dt, drag) * (1 - rain * root * root * root);
+    q[U] = share * u;
+    q[V] = share * v;
+}
+
+POINTWISE void model_track(const physics_t *p, const double *q, double time, double *maps)
+{
+    const bool wet = q[H] >= p->wet_depth;
+    maps[TOP_SURFACE] = greater(maps[TOP_SURFACE], q[SURFACE]);
+    maps[TOP_SPEED_SQUARED] = greater(maps[TOP_SPEED_SQUARED], wet ? q[U] * q[U] + q[V] * q[V] : 0);
+    maps[ARRIVAL] = (wet & (maps[ARRIVAL] < 0)) ? time : maps[ARRIVAL];
+}

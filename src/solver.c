@@ -1,0 +1,39 @@
+// Finds the solver for a model's name.
+#include "src/solver.h"
+
+#include "src/explicit/explicit.h"
+#include "src/explicit/registry.h"
+
+const config_key_t solver_model_keys[] = {{.name = "name"}, {0}};
+
+static const struct {
+    const char *name;
+    bool (*plan)(config_t *config, solver_plan_t *plan, fault_t *fault);
+} implicit_models[] = {
+    {0},
+};
+
+enum { MOST_MODELS = 64 };
+
+const char *solver_model_name(config_t *config, fault_t *fault)
+{
+    const char *names[MOST_MODELS + 1] = {0};
+    int count = 0;
+    for (int m = 0; registry_model(m); m++)
+        if (count == 0 || strcmp(names[count - 1], registry_model(m)->name) != 0)
+            names[count++] = registry_model(m)->name;
+    for (int m = 0; implicit_models[m].name; m++)
+        names[count++] = implicit_models[m].name;
+    return names[config_choice(config, "model", solver_model_keys, names, fault)];
+}
+
+bool solver_plan(config_t *config, solver_plan_t *plan, fault_t *fault)
+{
+    const char *name = solver_model_name(config, fault);
+    if (!fault_clear(fault))
+        return false;
+    for (int m = 0; implicit_models[m].name; m++)
+        if (strcmp(implicit_models[m].name, name) == 0)
+            return implicit_models[m].plan(config, plan, fault);
+    return explicit_plan(config, name, plan, fault);
+}
