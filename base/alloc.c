@@ -3,6 +3,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 enum { CACHE_LINE = 64 };
@@ -38,6 +39,17 @@ void *alloc_aligned(size_t count, size_t size)
 {
     const size_t bytes = (bytes_for(count, size) + CACHE_LINE - 1) / CACHE_LINE * CACHE_LINE;
     return memset(checked(aligned_alloc(CACHE_LINE, bytes), count, size), 0, bytes);
+}
+
+void *alloc_large(size_t count, size_t size)
+{
+    char *block = alloc_zeroed(count, size);
+#ifdef MADV_HUGEPAGE
+    const size_t huge_page = 2 << 20, bytes = count * size, lead = -(uintptr_t)block % huge_page;
+    if (bytes >= lead + huge_page)
+        madvise(block + lead, (bytes - lead) / huge_page * huge_page, MADV_HUGEPAGE);
+#endif
+    return block;
 }
 
 void *alloc_resize(void *block, size_t count, size_t size)

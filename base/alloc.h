@@ -13,6 +13,10 @@ __attribute__((returns_nonnull)) void *alloc_zeroed(size_t count, size_t size);
 // The same, starting on a cache line.
 __attribute__((returns_nonnull)) void *alloc_aligned(size_t count, size_t size);
 
+// As alloc_zeroed, on huge pages where the system has them: for a large array that is used whole
+// and in no particular order.
+__attribute__((returns_nonnull)) void *alloc_large(size_t count, size_t size);
+
 // Moves a block to room for `count` items; the added part is not zeroed.
 __attribute__((returns_nonnull)) void *alloc_resize(void *block, size_t count, size_t size);
 
@@ -27,5 +31,6 @@ _Noreturn void alloc_exhausted(size_t count, size_t size);
 double alloc_machine_bytes(void);
 
 #define ALLOC(pointer, count) ((pointer) = alloc_zeroed((size_t)(count), sizeof *(pointer)))
+#define ALLOC_LARGE(pointer, count) ((pointer) = alloc_large((size_t)(count), sizeof *(pointer)))
 #define RESIZE(pointer, count)                                                                     \
     ((pointer) = alloc_resize((pointer), (size_t)(count), sizeof *(pointer)))

@@ -9,15 +9,18 @@
 static void drop_unused_nodes(draft_t *draft)
 {
     mesh_t *mesh = &draft->mesh;
-    lidx_t *numbers = NULL, kept = 0;
-    ALLOC(numbers, mesh->node_count);
+    bool *used = NULL;
+    ALLOC(used, mesh->node_count);
     for (lidx_t cell = 0; cell < mesh->cell_count; cell++)
         for (int k = 0; k < mesh_corner_count(mesh, cell); k++)
-            numbers[mesh->corners[cell][k]] = 1;
+            used[mesh->corners[cell][k]] = true;
+    lidx_t *numbers = NULL, kept = 0;
+    ALLOC_LARGE(numbers, mesh->node_count);
     for (lidx_t node = 0; node < mesh->node_count; node++) {
         mesh->nodes[kept] = mesh->nodes[node];
-        numbers[node] = numbers[node] ? kept++ : NO_INDEX;
+        numbers[node] = used[node] ? kept++ : NO_INDEX;
     }
+    free(used);
     if (kept < mesh->node_count) {
         for (lidx_t cell = 0; cell < mesh->cell_count; cell++)
             for (int k = 0; k < mesh_corner_count(mesh, cell); k++)
@@ -36,10 +39,12 @@ static void lay_flat(draft_t *draft)
     mesh_t *mesh = &draft->mesh;
     const point_t first = mesh->nodes[0];
     point_t reach = {0, 0, 0};
-    for (lidx_t node = 0; node < mesh->node_count; node++)
-        reach = (point_t){fmax(reach.x, fabs(mesh->nodes[node].x - first.x)),
-                          fmax(reach.y, fabs(mesh->nodes[node].y - first.y)),
-                          fmax(reach.z, fabs(mesh->nodes[node].z - first.z))};
+    for (lidx_t node = 0; node < mesh->node_count; node++) {
+        const point_t at = mesh->nodes[node];
+        const point_t gap = {fabs(at.x - first.x), fabs(at.y - first.y), fabs(at.z - first.z)};
+        reach = (point_t){gap.x > reach.x ? gap.x : reach.x, gap.y > reach.y ? gap.y : reach.y,
+                          gap.z > reach.z ? gap.z : reach.z};
+    }
     const double nothing = 1e-10 * fmax(reach.z, fmax(reach.x, reach.y)) + point_rounding(first);
     const bool has_x = reach.x > nothing, has_y = reach.y > nothing;
     if (reach.z <= nothing || has_x == has_y)
@@ -74,12 +79,15 @@ static bool refuse_clash(const draft_t *draft, const connect_clash_t *clash)
 static bool connect_draft(draft_t *draft)
 {
     mesh_t *mesh = &draft->mesh;
-    ALLOC(mesh->neighbours, mesh->cell_count);
-    ALLOC(mesh->facing, mesh->cell_count);
+    ALLOC_LARGE(mesh->neighbours, mesh->cell_count);
+    ALLOC_LARGE(mesh->facing, mesh->cell_count);
     connect_clash_t clash = connect_cells(mesh);
     if (clash.count > 0 && draft_merge_repeats(draft))
         clash = connect_cells(mesh);
-    return clash.count == 0 || refuse_clash(draft, &clash);
+    if (clash.count > 0)
+        return refuse_clash(draft, &clash);
+    draft->boundary = connect_boundary(mesh, &draft->boundary_count);
+    return true;
 }
 
 static uint64_t edge_key(lidx_t a, lidx_t b)
@@ -113,10 +121,9 @@ static void note_strays(const draft_t *draft, const gidx_t *strays)
 static void label_boundary(draft_t *draft)
 {
     mesh_t *mesh = &draft->mesh;
-    lidx_t count = 0;
-    mesh_side_t *sides = connect_boundary(mesh, &count);
+    const mesh_side_t *sides = draft->boundary;
     index_map_t by_nodes = {0};
-    for (lidx_t s = 0; s < count; s++)
+    for (lidx_t s = 0; s < draft->boundary_count; s++)
         index_map_add(
             &by_nodes,
             edge_key(mesh_side_node(mesh, sides[s], 0), mesh_side_node(mesh, sides[s], 1)), s);
@@ -140,7 +147,6 @@ static void label_boundary(draft_t *draft)
     note_strays(draft, strays);
     free(strays);
     index_map_free(&by_nodes);
-    free(sides);
 }
 
 bool draft_assemble(draft_t *draft)
@@ -156,9 +162,9 @@ bool draft_assemble(draft_t *draft)
                            "too many physical groups; the limits are %d groups, %d for one "
                            "element, and %d combinations of them",
                            MESH_MOST_GROUPS, MESH_MOST_GROUPS_EACH, MESH_MOST_LABELS);
-    groups_install(&draft->groups, mesh);
+    groups_install(&draft->groups, mesh, draft->boundary, draft->boundary_count);
     mesh->dimension = 2;
-    ALLOC(mesh->ids, mesh->cell_count);
+    ALLOC_LARGE(mesh->ids, mesh->cell_count);
     for (lidx_t cell = 0; cell < mesh->cell_count; cell++)
         mesh->ids[cell] = cell;
     return true;

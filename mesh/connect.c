@@ -8,7 +8,7 @@
 // 32 bits the side's number, 4 cell + side.
 typedef uint64_t entry_t;
 
-enum { SHORT_BUCKET = 32 };
+enum { SHORT_BUCKET = 32, BATCH = 256, AHEAD = 32 };
 
 static uint64_t higher_node(entry_t entry)
 {
@@ -25,33 +25,52 @@ static mesh_side_t side_of(entry_t entry)
     return (mesh_side_t){(lidx_t)((uint32_t)entry / MESH_SIDES), (int)(entry % MESH_SIDES)};
 }
 
+static inline lidx_t lower_node(const mesh_t *mesh, mesh_side_t side)
+{
+    const lidx_t from = mesh_side_node(mesh, side, 0), to = mesh_side_node(mesh, side, 1);
+    return from < to ? from : to;
+}
+
+static inline entry_t entry_of(const mesh_t *mesh, mesh_side_t side)
+{
+    const lidx_t from = mesh_side_node(mesh, side, 0), to = mesh_side_node(mesh, side, 1);
+    return (entry_t)(from < to ? to : from) << 33 | (entry_t)(from > to) << 32 |
+           ((entry_t)side.cell * MESH_SIDES + (entry_t)side.side);
+}
+
 // Where each node's bucket starts, and last the number of sides.
 static uint32_t *bucket_starts(const mesh_t *mesh)
 {
     uint32_t *starts = NULL;
-    ALLOC(starts, (size_t)mesh->node_count + 1);
-    for (lidx_t cell = 0; cell < mesh->cell_count; cell++)
-        for (int k = 0; k < mesh_corner_count(mesh, cell); k++) {
-            const lidx_t from = mesh->corners[cell][k];
-            const lidx_t to = mesh_side_node(mesh, (mesh_side_t){cell, k}, 1);
-            starts[(from < to ? from : to) + 1]++;
-        }
+    ALLOC_LARGE(starts, (size_t)mesh->node_count + 1);
+    for (lidx_t cell = 0; cell < mesh->cell_count; cell++) {
+        MESH_PREFETCH(mesh, cell, starts);
+        for (int k = 0; k < mesh_corner_count(mesh, cell); k++)
+            starts[lower_node(mesh, (mesh_side_t){cell, k}) + 1]++;
+    }
     for (lidx_t node = 0; node < mesh->node_count; node++)
         starts[node + 1] += starts[node];
     return starts;
 }
 
-// Moves each bucket's cursor from its start to its end.
+// Moves each bucket's cursor from its start to its end. The places of a batch of entries are
+// fetched together, before any is written.
 static void fill_buckets(const mesh_t *mesh, uint32_t *restrict cursors, entry_t *restrict entries)
 {
-    for (lidx_t cell = 0; cell < mesh->cell_count; cell++)
-        for (int k = 0; k < mesh_corner_count(mesh, cell); k++) {
-            const lidx_t from = mesh->corners[cell][k];
-            const lidx_t to = mesh_side_node(mesh, (mesh_side_t){cell, k}, 1);
-            const lidx_t low = from < to ? from : to, high = from < to ? to : from;
-            entries[cursors[low]++] = (entry_t)high << 33 | (entry_t)(from > to) << 32 |
-                                      ((entry_t)cell * MESH_SIDES + (entry_t)k);
+    for (lidx_t cell = 0; cell < mesh->cell_count;) {
+        entry_t batch[BATCH + MESH_SIDES], *places[BATCH + MESH_SIDES];
+        int count = 0;
+        for (; count < BATCH && cell < mesh->cell_count; cell++) {
+            MESH_PREFETCH(mesh, cell, cursors);
+            for (int k = 0; k < mesh_corner_count(mesh, cell); k++, count++) {
+                batch[count] = entry_of(mesh, (mesh_side_t){cell, k});
+                places[count] = &entries[cursors[lower_node(mesh, (mesh_side_t){cell, k})]++];
+                __builtin_prefetch(places[count], 1);
+            }
         }
+        for (int i = 0; i < count; i++)
+            *places[i] = batch[i];
+    }
 }
 
 static int compare_entries(const void *left, const void *right)
@@ -106,12 +125,16 @@ connect_clash_t connect_cells(mesh_t *mesh)
         }
     uint32_t *cursors = bucket_starts(mesh);
     entry_t *entries = NULL;
-    ALLOC(entries, cursors[mesh->node_count]);
+    ALLOC_LARGE(entries, (size_t)cursors[mesh->node_count] + AHEAD);
     fill_buckets(mesh, cursors, entries);
 
     connect_clash_t clash = {0};
     uint32_t start = 0;
     for (lidx_t node = 0; node < mesh->node_count; start = cursors[node++]) {
+        for (uint32_t i = start + AHEAD; i < cursors[node] + AHEAD; i++) {
+            __builtin_prefetch(mesh->neighbours + side_of(entries[i]).cell, 1);
+            __builtin_prefetch(mesh->facing + side_of(entries[i]).cell, 1);
+        }
         sort_bucket(entries + start, cursors[node] - start);
         if (!match_bucket(mesh, entries + start, cursors[node] - start, &clash))
             break;

@@ -20,6 +20,19 @@ static inline point_t mesh_side_point(const mesh_t *mesh, mesh_side_t side, int 
     return mesh->nodes[mesh_side_node(mesh, side, end)];
 }
 
+// Starts to fetch the entries, in an array by node, that a loop over the cells will soon need. A
+// file's cells come in no order that would keep their nodes in the cache.
+#define MESH_PREFETCH(mesh, cell, by_node) mesh_prefetch(mesh, cell, by_node, sizeof *(by_node))
+
+__attribute__((always_inline)) static inline void mesh_prefetch(const mesh_t *mesh, lidx_t cell,
+                                                                const void *by_node, size_t size)
+{
+    enum { AHEAD = 12 };
+    for (int k = 0; cell + AHEAD < mesh->cell_count && k < mesh_corner_count(mesh, cell + AHEAD);
+         k++)
+        __builtin_prefetch((const char *)by_node + (size_t)mesh->corners[cell + AHEAD][k] * size);
+}
+
 // Sides between the same two nodes that cannot be neighbours: two that run the same way, so that
 // their cells overlap, or the first three of too many.
 typedef struct {

@@ -47,5 +47,6 @@ void draft_free(draft_t *draft)
     mesh_free(&draft->mesh);
     free(draft->origins);
     free(draft->lines);
+    free(draft->boundary);
     groups_free(&draft->groups);
 }

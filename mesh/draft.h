@@ -4,7 +4,6 @@
 #include "base/fault.h"
 #include "base/notes.h"
 #include "mesh/groups.h"
-#include "mesh/mesh.h"
 
 // A file's content, and where to report on it.
 typedef struct {
@@ -34,6 +33,8 @@ typedef struct {
     lidx_t line_count;
     draft_line_t *lines; // the line elements that are in a group
     groups_t groups;
+    lidx_t boundary_count; // once the cells are connected
+    mesh_side_t *boundary;
 } draft_t;
 
 // The line of a byte of the source, or 0 if it has no lines or `at` is NULL.

@@ -3,7 +3,6 @@
 #include <stdio.h>
 
 #include "base/alloc.h"
-#include "mesh/connect.h"
 #include "mesh/limits.h"
 
 // The lists here double whenever their length reaches a power of two.
@@ -152,10 +151,9 @@ static int *list_used_labels(const groups_t *groups, const gidx_t *uses, mesh_la
     return numbers;
 }
 
-void groups_install(const groups_t *groups, mesh_t *mesh)
+void groups_install(const groups_t *groups, mesh_t *mesh, const mesh_side_t *sides,
+                    lidx_t side_count)
 {
-    lidx_t side_count = 0;
-    mesh_side_t *sides = connect_boundary(mesh, &side_count);
     gidx_t *uses = NULL;
     ALLOC(uses, groups->label_count);
     for (lidx_t cell = 0; cell < mesh->cell_count; cell++)
@@ -174,5 +172,4 @@ void groups_install(const groups_t *groups, mesh_t *mesh)
     }
     free(numbers);
     free(uses);
-    free(sides);
 }

@@ -1,8 +1,8 @@
 // Gathers a file's physical groups, and gives each set of them that occurs one label.
 #pragma once
 
+#include "mesh/connect.h"
 #include "mesh/index_map.h"
-#include "mesh/mesh.h"
 
 // A label's set is a chain: its highest group, and the label of the others.
 typedef struct {
@@ -33,5 +33,6 @@ int groups_union(groups_t *groups, int label, int other);
 gidx_t *groups_tally(const groups_t *groups, const gidx_t *by_label);
 
 // Gives the mesh the groups and labels that its cells and boundary sides use, the groups in order
-// of dimension and tag, and renumbers its labels to match.
-void groups_install(const groups_t *groups, mesh_t *mesh);
+// of dimension and tag, and renumbers its labels to match. `sides` is its boundary.
+void groups_install(const groups_t *groups, mesh_t *mesh, const mesh_side_t *sides,
+                    lidx_t side_count);

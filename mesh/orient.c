@@ -1,5 +1,6 @@
 // The checks that need one cell at a time.
 #include "mesh/box.h"
+#include "mesh/connect.h"
 #include "mesh/draft.h"
 #include "mesh/limits.h"
 
@@ -13,24 +14,35 @@ typedef struct {
     double twice_area;        // negative if clockwise
 } figure_t;
 
-static figure_t figure_of(const mesh_t *mesh, lidx_t cell)
+// A length to within a factor of 1.5, which serves as well here and takes no root.
+static double reach(point_t a, point_t b)
 {
-    figure_t figure;
-    const int count = figure.count = mesh_corner_count(mesh, cell);
-    point_t *at = figure.at;
-    for (int k = 0; k < MESH_SIDES; k++)
-        at[k] = mesh->nodes[mesh->corners[cell][k < count ? k : 0]];
-    double least = INFINITY, most = 0;
-    for (int k = 0; k < count; k++) {
-        const point_t a = at[k], b = at[(k + 1) % MESH_SIDES];
-        const double square = (b.x - a.x) * (b.x - a.x) + (b.y - a.y) * (b.y - a.y);
-        least = square < least ? square : least;
-        most = square > most ? square : most;
-    }
-    figure.shortest = sqrt(least);
-    figure.longest = sqrt(most);
-    figure.twice_area = point_turn(at[0], at[1], at[2]) + point_turn(at[0], at[2], at[3]);
-    return figure;
+    return fabs(b.x - a.x) + fabs(b.y - a.y);
+}
+
+static double least(double a, double b)
+{
+    return a < b ? a : b;
+}
+
+static double most(double a, double b)
+{
+    return a > b ? a : b;
+}
+
+static inline void measure(const mesh_t *mesh, lidx_t cell, figure_t *figure)
+{
+    const lidx_t *corners = mesh->corners[cell];
+    const int count = mesh_corner_count(mesh, cell);
+    const point_t a = mesh->nodes[corners[0]], b = mesh->nodes[corners[1]];
+    const point_t c = mesh->nodes[corners[2]], d = mesh->nodes[corners[count == 4 ? 3 : 0]];
+    const double ab = reach(a, b), bc = reach(b, c), cd = reach(c, d);
+    const double da = count == 4 ? reach(d, a) : cd;
+    *figure = (figure_t){.count = count,
+                         .at = {a, b, c, d},
+                         .shortest = least(least(ab, bc), least(cd, da)),
+                         .longest = most(most(ab, bc), most(cd, da)),
+                         .twice_area = point_turn(a, b, c) + point_turn(a, c, d)};
 }
 
 // Whether a diagonal cuts the quad into two triangles that both turn as the whole does.
@@ -59,7 +71,7 @@ static double least_length(const figure_t *figure)
     return flatness * figure->longest + point_rounding(figure->at[0]);
 }
 
-static bool is_concave(const figure_t *figure)
+static inline bool is_concave(const figure_t *figure)
 {
     const double noise = least_length(figure) * figure->longest;
     return figure->count == 4 && !turns_only(figure, 1, noise) && !turns_only(figure, -1, noise);
@@ -88,7 +100,9 @@ bool draft_orient(draft_t *draft)
     mesh_t *mesh = &draft->mesh;
     lidx_t concave_count = 0, first_concave = NO_INDEX;
     for (lidx_t cell = 0; cell < mesh->cell_count; cell++) {
-        const figure_t figure = figure_of(mesh, cell);
+        MESH_PREFETCH(mesh, cell, mesh->nodes);
+        figure_t figure;
+        measure(mesh, cell, &figure);
         const char *flaw = flaw_of(&figure);
         if (flaw)
             return draft_refuse(draft, cell, "%s", flaw);

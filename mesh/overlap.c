@@ -4,7 +4,7 @@
 // there. It is therefore enough to compare each cell with the cells of the boundary sides near it.
 #include "base/alloc.h"
 #include "mesh/draft.h"
-#include "mesh/side_tree.h"
+#include "mesh/zones.h"
 
 typedef struct {
     point_t at[3];
@@ -20,6 +20,7 @@ typedef struct {
     const mesh_t *mesh;
     lidx_t cell;       // the one being compared
     lidx_t overlapped; // by it
+    size_t boxes_met;  // by its own
     lidx_t hanging_count, first_hanging_cell;
     point_t first_hanging;
 } survey_t;
@@ -66,9 +67,12 @@ static bool cells_overlap(const mesh_t *mesh, lidx_t cell, lidx_t other)
 }
 
 // Keeps the search short for a long slanting cell, whose own box holds many others.
-static bool reaches(const void *context, box_t box)
+static bool reaches(void *context, box_t box)
 {
-    const survey_t *survey = context;
+    enum { USUAL_BOXES = 64 };
+    survey_t *survey = context;
+    if (survey->boxes_met++ < USUAL_BOXES)
+        return true;
     const point_t corners[] = {{box.low.x, box.low.y, 0},
                                {box.high.x, box.low.y, 0},
                                {box.high.x, box.high.y, 0},
@@ -115,26 +119,30 @@ static box_t box_of_cell(const mesh_t *mesh, lidx_t cell)
     return box;
 }
 
-static survey_t survey_cells(const mesh_t *mesh)
+static survey_t survey_cells(const draft_t *draft)
 {
-    lidx_t count = 0;
-    mesh_side_t *sides = connect_boundary(mesh, &count);
-    side_tree_t tree = side_tree_create(mesh, sides, count);
+    const mesh_t *mesh = &draft->mesh;
+    side_tree_t tree = side_tree_create(mesh, draft->boundary, draft->boundary_count);
+    zones_t zones = zones_create(mesh, &tree);
     survey_t survey = {.mesh = mesh, .overlapped = NO_INDEX};
     side_search_t search = {.reaches = reaches, .visit = compare_with, .context = &survey};
     for (; survey.cell < mesh->cell_count; survey.cell++) {
+        MESH_PREFETCH(mesh, survey.cell, zones.of_node);
+        if (zones_clear(&zones, mesh, survey.cell))
+            continue;
+        survey.boxes_met = 0;
         search.box = box_of_cell(mesh, survey.cell);
         if (side_tree_search(&tree, &search))
             break;
     }
+    zones_free(&zones);
     side_tree_free(&tree);
-    free(sides);
     return survey;
 }
 
 bool draft_check_overlap(const draft_t *draft)
 {
-    const survey_t survey = survey_cells(&draft->mesh);
+    const survey_t survey = survey_cells(draft);
     if (survey.overlapped != NO_INDEX)
         return draft_refuse(draft, survey.cell,
                             "overlaps %s; cells may only touch (in Gmsh, cut an inner surface out "

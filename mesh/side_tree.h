@@ -19,7 +19,7 @@ typedef struct {
 // `visit`, which returns true to end the search.
 typedef struct {
     box_t box;
-    bool (*reaches)(const void *context, box_t box);
+    bool (*reaches)(void *context, box_t box);
     bool (*visit)(void *context, mesh_side_t side);
     void *context;
 } side_search_t;

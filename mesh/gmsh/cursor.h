@@ -44,7 +44,8 @@ static inline const char *cursor_field(cursor_t *cursor)
 int64_t cursor_unusual_integer(cursor_t *cursor, int width, const char *what);
 
 // An integer, of `width` bytes if binary. Most of a large file is read by these few lines.
-static inline int64_t cursor_integer(cursor_t *cursor, int width, const char *what)
+__attribute__((always_inline)) static inline int64_t cursor_integer(cursor_t *cursor, int width,
+                                                                    const char *what)
 {
     if (!cursor->binary) {
         uint64_t value = 0;

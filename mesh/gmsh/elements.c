@@ -202,9 +202,9 @@ void gmsh_read_elements(gmsh_reader_t *reader)
         return;
     }
     const gmsh_header_t header = gmsh_read_header(reader, "elements", 2, BYTES_PER_ELEMENT);
-    ALLOC(draft->mesh.corners, header.total);
-    ALLOC(draft->mesh.cell_labels, header.total);
-    ALLOC(draft->origins, header.total);
+    ALLOC_LARGE(draft->mesh.corners, header.total);
+    ALLOC_LARGE(draft->mesh.cell_labels, header.total);
+    ALLOC_LARGE(draft->origins, header.total);
     if (reader->version != GMSH_2)
         read_blocks(reader, &header);
     else if (reader->binary)

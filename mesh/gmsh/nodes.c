@@ -94,7 +94,7 @@ static void index_nodes(gmsh_reader_t *reader, const int64_t *tags, const char *
     if (increasing && index->range == count)
         return;
     if (index->range > 0)
-        ALLOC(index->table, index->range);
+        ALLOC_LARGE(index->table, index->range);
     for (uint64_t offset = 0; offset < index->range; offset++)
         index->table[offset] = NO_INDEX;
     // Pieces that were joined into one file may each list the nodes that they share.
@@ -121,8 +121,8 @@ static void read_nodes(gmsh_reader_t *reader, bool parametric)
     }
     const gmsh_header_t header = gmsh_read_header(reader, "nodes", 4, BYTES_PER_NODE);
     int64_t *tags = NULL;
-    ALLOC(tags, header.total);
-    ALLOC(mesh->nodes, header.total);
+    ALLOC_LARGE(tags, header.total);
+    ALLOC_LARGE(mesh->nodes, header.total);
     if (reader->version == GMSH_2)
         read_list(reader, tags, header.total, parametric);
     else
