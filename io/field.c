@@ -152,9 +152,9 @@ static bool sample_grid(const field_t *field, point_t point, double *value, faul
         return fault_input(fault, field->label, 0,
                            "the point x = %.10g, y = %.10g is outside the grid, which spans x from "
                            "%.10g to %.10g and y from %.10g to %.10g; the grid must cover the mesh",
-                           point.x, point.y, grid->corner.x,
-                           grid->corner.x + grid->columns * grid->spacing.x, grid->corner.y,
-                           grid->corner.y + grid->rows * grid->spacing.y);
+                           point.x, point.y, grid_coordinate(&grid->x, 0),
+                           grid_coordinate(&grid->x, grid->x.count), grid_coordinate(&grid->y, 0),
+                           grid_coordinate(&grid->y, grid->y.count));
     return true;
 }
 

@@ -185,14 +185,14 @@ static bool is_no_data(double value, double no_data)
 
 static bool read_values(reader_t *reader, grid_t *grid)
 {
-    const int count = grid->columns * grid->rows;
+    const int count = grid->x.count * grid->y.count;
     marks_t marks = {0};
     for (int i = 0; i < count; i++) {
         double value = 0;
         if (!*reader->word)
             return fault_input(reader->fault, reader->path, 0,
                                "the grid ends after %d values; its header promises %d x %d", i,
-                               grid->columns, grid->rows);
+                               grid->x.count, grid->y.count);
         if (!read_number(reader, &marks, &value))
             return REFUSE(reader, "'%s' is not a number; expected values with blanks between them",
                           current(reader).text);
@@ -207,13 +207,13 @@ static bool read_values(reader_t *reader, grid_t *grid)
     return !*reader->word || REFUSE(reader,
                                     "'%s' is beyond the header's %d x %d values; check "
                                     "ncols and nrows",
-                                    current(reader).text, grid->columns, grid->rows);
+                                    current(reader).text, grid->x.count, grid->y.count);
 }
 
-static double outer_edge(const reader_t *reader, item_t origin, item_t spacing)
+static grid_axis_t axis_of(const reader_t *reader, item_t count, item_t origin, item_t spacing)
 {
-    const double inset = reader->set_by[origin]->centred ? reader->header[spacing] / 2 : 0;
-    return reader->header[origin] - inset;
+    return (grid_axis_t){(int)reader->header[count], reader->header[origin],
+                         reader->set_by[origin]->centred ? 0.5 : 0, reader->header[spacing]};
 }
 
 bool grid_parse(grid_t *grid, const char *text, const char *path, fault_t *fault)
@@ -223,11 +223,9 @@ bool grid_parse(grid_t *grid, const char *text, const char *path, fault_t *fault
         .path = path, .fault = fault, .word = text, .line = 1, .header[NO_DATA] = -9999};
     if (!read_header(&reader) || !check_size(&reader))
         return false;
-    grid->columns = (int)reader.header[COLUMNS];
-    grid->rows = (int)reader.header[ROWS];
-    grid->corner = (vector_t){outer_edge(&reader, WEST, DX), outer_edge(&reader, SOUTH, DY)};
-    grid->spacing = (vector_t){reader.header[DX], reader.header[DY]};
-    ALLOC(grid->values, grid->columns * grid->rows);
+    grid->x = axis_of(&reader, COLUMNS, WEST, DX);
+    grid->y = axis_of(&reader, ROWS, SOUTH, DY);
+    ALLOC(grid->values, grid->x.count * grid->y.count);
     return read_values(&reader, grid);
 }
 
@@ -243,9 +241,11 @@ typedef struct {
     double weight[2];
 } bracket_t;
 
-// `position` is in cells from the outer edge.
-static bool find_bracket(double position, int count, bracket_t *bracket)
+static bool find_bracket(const grid_axis_t *axis, double coordinate, bracket_t *bracket)
 {
+    // Subtracting the origin first is exact for nearby coordinates, however large they are.
+    const double position = (coordinate - axis->origin) / axis->spacing + axis->inset;
+    const int count = axis->count;
     if (!(position >= -SLACK && position <= count + SLACK))
         return false;
     const double centres = fmin(fmax(position - 0.5, 0), count - 1);
@@ -257,11 +257,9 @@ static bool find_bracket(double position, int count, bracket_t *bracket)
 
 grid_result_t grid_sample(const grid_t *grid, vector_t point, double *value)
 {
-    // The corner is subtracted first, which is exact for nearby coordinates however large.
     bracket_t x;
     bracket_t y;
-    if (!find_bracket((point.x - grid->corner.x) / grid->spacing.x, grid->columns, &x) ||
-        !find_bracket((point.y - grid->corner.y) / grid->spacing.y, grid->rows, &y))
+    if (!find_bracket(&grid->x, point.x, &x) || !find_bracket(&grid->y, point.y, &y))
         return GRID_OUTSIDE;
 
     bool on_data = false;
@@ -270,8 +268,8 @@ grid_result_t grid_sample(const grid_t *grid, vector_t point, double *value)
     double low = INFINITY;
     double high = -INFINITY;
     for (int k = 0; k < 4; k++) {
-        const int row = grid->rows - 1 - y.index[k / 2];
-        const double centre = grid->values[row * grid->columns + x.index[k % 2]];
+        const int row = grid->y.count - 1 - y.index[k / 2];
+        const double centre = grid->values[row * grid->x.count + x.index[k % 2]];
         if (isnan(centre))
             continue;
         const double weight = x.weight[k % 2] * y.weight[k / 2];

@@ -48,9 +48,9 @@ static const char *wide_encoding(const char *bytes, size_t size)
     size_t zeros[2] = {0, 0};
     for (size_t i = 0; i < sample; i++)
         zeros[i % 2] += bytes[i] == 0;
-    if (zeros[1] > sample / 4 && zeros[0] < zeros[1] / 8)
+    if (zeros[1] > sample / 4 && 8 * zeros[0] < zeros[1])
         return "UTF-16LE";
-    return zeros[0] > sample / 4 && zeros[1] < zeros[0] / 8 ? "UTF-16BE" : NULL;
+    return zeros[0] > sample / 4 && 8 * zeros[1] < zeros[0] ? "UTF-16BE" : NULL;
 }
 
 static bool is_ascii(const char *bytes, size_t size)

@@ -10,14 +10,14 @@ static void check_grid(const grid_t *grid)
 {
     double low = INFINITY;
     double high = -INFINITY;
-    for (int i = 0; i < grid->columns * grid->rows; i++) {
+    for (int i = 0; i < grid->x.count * grid->y.count; i++) {
         low = fmin(low, grid->values[i]);
         high = fmax(high, grid->values[i]);
     }
     for (int i = -1; i <= STEPS + 1; i++) {
         for (int j = -1; j <= STEPS + 1; j++) {
-            const vector_t point = {grid->corner.x + grid->spacing.x * grid->columns * i / STEPS,
-                                    grid->corner.y + grid->spacing.y * grid->rows * j / STEPS};
+            const vector_t point = {grid_coordinate(&grid->x, 1.0 * i / STEPS * grid->x.count),
+                                    grid_coordinate(&grid->y, 1.0 * j / STEPS * grid->y.count)};
             double value = 0;
             if (grid_sample(grid, point, &value) == GRID_FOUND)
                 require(value >= low && value <= high, "samples lie within the grid's values");
