@@ -62,7 +62,8 @@ vectorised:
 $(LINT)/%.vec: %.c
 	@mkdir -p $(@D)
 	@rm -f $@
-	@$(COMPILE) $(KERNEL_FLAGS) $(ISA_FLAGS_avx2) -DISA=avx2 -fopt-info-vec-optimized-missed=$@ \
+	@$(COMPILE) $(KERNEL_FLAGS) $(ISA_FLAGS_avx2) -DISA=avx2 -DVECTOR_REPORT \
+	    -fopt-info-vec-optimized-missed=$@ \
 	    -MT $@ -MF $@.d -S $< -o /dev/null
 	@touch $@
 

@@ -63,7 +63,7 @@ static double middle_pressure(exact_gas_law_t law, exact_gas_t left, exact_gas_t
         if (i == 0 && change < -1e-9 * p)
             return expanded_pressure(law, left, right);
         p += change;
-        if (change < 1e-9 * p)
+        if (!(change >= 1e-9 * p))
             break;
     }
     return p;

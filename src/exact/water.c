@@ -32,7 +32,7 @@ static exact_water_t middle_state(double g, exact_water_t left, exact_water_t ri
         const loss_t a = loss_to(g, left.h, h), b = loss_to(g, right.h, h);
         const double change = (left.u - right.u - a.value - b.value) / (a.slope + b.slope);
         h += change;
-        if (change < 1e-9 * h)
+        if (!(change >= 1e-9 * h))
             break;
     }
     // The deeper side's loss is the less sensitive to an error in h.

@@ -45,8 +45,10 @@
 //                  start of the step; and model_drift(p, fields, dt, q), the same for the half step
 //   HAS_MAPS       model_track(p, q, time, maps): takes in a state; maps start as -INFINITY
 //   HAS_DRYING     DRY_DEPTH: nothing passes between cells whose first variable is at most this
+//   HAS_WAVES, HAS_VACUUM, HAS_SPLITTING, HAS_RIEMANN, HAS_VFROE   bring more fluxes: see waves.h,
+//                  steger_warming.h, godunov.h and vfroe.h in src/explicit/fluxes
 //
-// The file of each flux says what more it needs. The result is `loops`, for the model's model_t.
+// The result is `loops`, for the model's model_t.
 #pragma once
 
 #include "src/explicit/loops/tables.h"

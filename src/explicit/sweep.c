@@ -13,6 +13,7 @@ sweep_t engine_sweep_of(engine_t *engine, double dt)
         .scheme = &engine->scheme,
         .fields = &engine->fields,
         .ids = engine->domain->mesh.ids,
+        .dimension = engine->domain->mesh.dimension,
         .rim = &engine->rim,
         .scratch = engine->scratch,
         .time = engine->solver.time,

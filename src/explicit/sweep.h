@@ -11,6 +11,7 @@ struct sweep {
     const scheme_t *scheme;
     const fields_t *fields;
     const gidx_t *ids;
+    int dimension;
     rim_t *rim;
     void *scratch;
 

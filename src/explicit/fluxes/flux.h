@@ -9,6 +9,7 @@
 
 typedef struct {
     double dt;
+    double dimension;  // of the mesh: 1 or 2
     double alpha;      // if the flux takes_alpha
     double span;       // if it takes_span: the narrower cell's, which is dx on a uniform 1D grid
     double options[4]; // by its keys

@@ -29,7 +29,7 @@ POINTWISE void edge_loop(const sweep_t *sweep, tables_t *tables, flux_function_t
     const double *normal_x = batch->normal_x, *normal_y = batch->normal_y;
     const double *length = batch->length, *span = batch->span;
     const int first = batch->first, count = padded(batch->count);
-    edge_t common = {.dt = sweep->dt};
+    edge_t common = {.dt = sweep->dt, .dimension = sweep->dimension};
     copy_values(common.options, sweep->scheme->options, COUNT_OF(common.options));
 
     INDEPENDENT
@@ -41,7 +41,10 @@ POINTWISE void edge_loop(const sweep_t *sweep, tables_t *tables, flux_function_t
         turn_to_edge(l, PRIMITIVES, PRIMITIVE_VECTORS, normal);
         turn_to_edge(r, PRIMITIVES, PRIMITIVE_VECTORS, normal);
 
-        edge_t edge = {.dt = common.dt, .alpha = batch->alpha[i], .span = span[i]};
+        edge_t edge = {.dt = common.dt,
+                       .dimension = common.dimension,
+                       .alpha = batch->alpha[i],
+                       .span = span[i]};
         copy_values(edge.options, common.options, COUNT_OF(edge.options));
         flux_t flux;
         flux.distrusted = flux.fixed = false;

@@ -1,0 +1,145 @@
+// The Euler equations of a gas:
+//
+//     rho_t + div(rho u) = 0
+//     (rho u)_t + div(rho u u) + grad p = 0
+//     E_t + div((E + p) u) = 0,    p = (gamma - 1) (E - rho |u|^2 / 2)
+//
+// The including file sets IDEAL. Where it is 0, the gas is barotropic: p = kappa rho^gamma takes
+// the place of the last line, and gamma = 1 makes it isothermal. The waves are u - c, u and u + c,
+// with c = sqrt(gamma p / rho).
+#pragma once
+
+#include "src/explicit/model.h"
+#include "src/explicit/powers.h"
+
+enum { MASS, MX, MY, ENERGY, CONSERVED = ENERGY + IDEAL, STORED = CONSERVED };
+enum { RHO, U, V, P, PRIMITIVES, SLOPED = CONSERVED };
+enum { FIELDS = 0, INNER = 0, MAPS = 0 };
+enum { CONSERVED_VECTORS = 1 << MX, PRIMITIVE_VECTORS = 1 << U };
+
+typedef struct {
+    double gamma;
+    double capacity; // 1 / (gamma - 1), for an ideal gas
+    double kappa;    // for a barotropic one
+} physics_t;
+
+POINTWISE double kinetic_energy(const double *q)
+{
+    return 0.5 * q[RHO] * (q[U] * q[U] + q[V] * q[V]);
+}
+
+POINTWISE double barotropic_pressure(const physics_t *p, double rho)
+{
+    return p->kappa * rho * power(rho, p->gamma - 1);
+}
+
+POINTWISE double sound_speed(const physics_t *p, const double *q)
+{
+    return sqrt(p->gamma * q[P] / q[RHO]);
+}
+
+POINTWISE void model_primitives(const physics_t *p, const double *fields, const double *w,
+                                double *q)
+{
+    (void)fields;
+    const double volume = 1 / w[MASS];
+    q[RHO] = w[MASS];
+    q[U] = w[MX] * volume;
+    q[V] = w[MY] * volume;
+#if IDEAL
+    q[P] = (p->gamma - 1) * (w[ENERGY] - 0.5 * (w[MX] * q[U] + w[MY] * q[V]));
+#else
+    q[P] = barotropic_pressure(p, q[RHO]);
+#endif
+}
+
+POINTWISE bool model_admissible(const physics_t *p, const double *q)
+{
+    (void)p;
+    return (q[RHO] > 0) & (!IDEAL | (q[P] > 0));
+}
+
+POINTWISE bool model_settle(const physics_t *p, double *w)
+{
+    (void)p;
+#if IDEAL
+    return (w[MASS] > 0) & (2 * w[MASS] * w[ENERGY] > w[MX] * w[MX] + w[MY] * w[MY]);
+#else
+    return w[MASS] > 0;
+#endif
+}
+
+POINTWISE void model_conserved(const physics_t *p, const double *q, double *w)
+{
+    w[MASS] = q[RHO];
+    w[MX] = q[RHO] * q[U];
+    w[MY] = q[RHO] * q[V];
+#if IDEAL
+    w[ENERGY] = p->capacity * q[P] + kinetic_energy(q);
+#else
+    (void)p;
+#endif
+}
+
+POINTWISE void model_flux(const physics_t *p, const double *q, double *f)
+{
+    double w[CONSERVED];
+    model_conserved(p, q, w);
+    f[MASS] = w[MX];
+    f[MX] = w[MX] * q[U] + q[P];
+    f[MY] = w[MX] * q[V];
+#if IDEAL
+    f[ENERGY] = (w[ENERGY] + q[P]) * q[U];
+#endif
+}
+
+// The sound speeds are found here, with one division for both, and not kept with the state: at
+// order 2 there are twice as many faces as edges.
+POINTWISE speeds_t model_speeds(const physics_t *p, const double *l, const double *r)
+{
+    const double scale = p->gamma / (l[RHO] * r[RHO]);
+    const double a = sqrt(scale * r[RHO] * l[P]), b = sqrt(scale * l[RHO] * r[P]);
+    return (speeds_t){lesser(l[U] - a, r[U] - b), greater(l[U] + a, r[U] + b)};
+}
+
+POINTWISE bool within_ratio(double a, double b, double ratio)
+{
+    return ratio * lesser(a, b) >= greater(a, b);
+}
+
+// The velocity along the edge comes from upwind, as the predictor does not damp a slow shear. The
+// state is trusted where the sides' densities and pressures are within a factor of four, and it
+// keeps half of the smaller of each.
+POINTWISE bool model_interface(const physics_t *p, const double *l, const double *r,
+                               const double *star, double *left, double *right)
+{
+    double q[PRIMITIVES];
+    model_primitives(p, NULL, star, q);
+    q[V] = q[U] > 0 ? l[V] : r[V];
+    model_flux(p, q, left);
+    copy_values(right, left, CONSERVED);
+    return within_ratio(l[RHO], r[RHO], 4) & within_ratio(l[P], r[P], 4) &
+           (2 * q[RHO] >= lesser(l[RHO], r[RHO])) & (2 * q[P] >= lesser(l[P], r[P]));
+}
+
+POINTWISE void model_predict(const physics_t *p, const double *q, const double *dx,
+                             const double *dy, double dt, double *ahead)
+{
+    const double spread = dx[U] + dy[V], volume = 1 / q[RHO];
+#if IDEAL
+    const vector_t push = {dx[P], dy[P]};
+    ahead[P] -= dt * (q[U] * dx[P] + q[V] * dy[P] + p->gamma * q[P] * spread);
+#else
+    const double stiffness = p->gamma * q[P] * volume;
+    const vector_t push = {stiffness * dx[RHO], stiffness * dy[RHO]};
+#endif
+    ahead[RHO] -= dt * (q[U] * dx[RHO] + q[V] * dy[RHO] + q[RHO] * spread);
+    ahead[U] -= dt * (q[U] * dx[U] + q[V] * dy[U] + volume * push.x);
+    ahead[V] -= dt * (q[U] * dx[V] + q[V] * dy[V] + volume * push.y);
+}
+
+POINTWISE void model_face(const physics_t *p, const double *centre, double *q)
+{
+    (void)centre;
+    q[P] = IDEAL ? q[P] : barotropic_pressure(p, q[RHO]);
+}

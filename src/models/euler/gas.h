@@ -1,0 +1,106 @@
+// A gas as a case file and the output see it.
+#pragma once
+
+#include "src/models/euler/boundaries.h"
+#include "src/models/euler/waves.h"
+
+#include "src/explicit/loops.h"
+
+enum { LAW, GAMMA, SOUND_SPEED, KAPPA };
+static const config_key_t parameters[] = {
+    [LAW] = {"law", .fallback = "ideal"},
+    [GAMMA] = {"gamma", "1.4", .range = RANGE_ABOVE_ONE},
+    [SOUND_SPEED] = {"sound_speed", "1", "m/s", RANGE_POSITIVE},
+    [KAPPA] = {"kappa", "1", .range = RANGE_POSITIVE},
+    {0},
+};
+
+enum { IDEAL_LAW, ISOTHERMAL_LAW, ISENTROPIC_LAW };
+static const char *const laws[] = {"ideal", "isothermal", "isentropic", NULL};
+
+static const config_key_t initial[] = {
+    [RHO] = {"rho", .unit = "kg/m3", .range = RANGE_POSITIVE},
+    [U] = {"u", "0", .unit = "m/s"},
+    [V] = {"v", "0", .unit = "m/s"},
+    [P] = {"p", .unit = "Pa", .range = RANGE_POSITIVE},
+    {0},
+};
+
+static const column_t columns[] = {
+    [RHO] = {"rho", .unit = "kg/m3"},
+    [U] = {"u", "m/s", .array = "velocity"},
+    [V] = {"v", "m/s", .array = "velocity"},
+    [P] = {"p", .unit = "Pa"},
+    {0},
+};
+
+static const char *const conserved_names[] = {
+    "mass", "momentum_x", "momentum_y", IDEAL ? "energy" : NULL, NULL,
+};
+
+// An unknown law goes to the ideal gas, whose `configure` refuses it.
+static bool suits(config_t *config)
+{
+    fault_t later = {0};
+    const int law = config_choice(config, "model", &parameters[LAW], laws, &later);
+    return (law == IDEAL_LAW || !fault_clear(&later)) == IDEAL;
+}
+
+static bool configure(model_t *model, void *physics, problem_t *problem, fault_t *fault)
+{
+    (void)model;
+    config_t *config = problem->config;
+    physics_t *p = physics;
+    const int law = config_choice(config, "model", &parameters[LAW], laws, fault);
+    p->gamma =
+        law == ISOTHERMAL_LAW ? 1 : config_number(config, "model", &parameters[GAMMA], fault);
+    if (law == IDEAL_LAW)
+        p->capacity = 1 / (p->gamma - 1);
+    else if (law == ISENTROPIC_LAW)
+        p->kappa = config_number(config, "model", &parameters[KAPPA], fault);
+    else
+        p->kappa = square(config_number(config, "model", &parameters[SOUND_SPEED], fault));
+    return fault_clear(fault);
+}
+
+static const char *start(const void *physics, const double *fields, const double *values, double *w)
+{
+    (void)fields;
+    const physics_t *p = physics;
+    double q[PRIMITIVES];
+    copy_values(q, values, PRIMITIVES);
+    if (IDEAL && (isnan(q[RHO]) || isnan(q[P])))
+        return "needs rho and p";
+    if (isnan(q[RHO]) && isnan(q[P]))
+        return "needs rho or p";
+    if (isnan(q[RHO]))
+        q[RHO] = power(q[P] / p->kappa, 1 / p->gamma);
+    if (!IDEAL && fabs(barotropic_pressure(p, q[RHO]) - q[P]) > 1e-6 * q[P])
+        return "has a p that does not follow from rho by the law; give only one of them, or set "
+               "model.sound_speed (isothermal) or model.kappa (isentropic) to match";
+    model_conserved(p, q, w);
+    return NULL;
+}
+
+static void evaluate(const void *physics, const double *fields, const double *w, double *maps,
+                     double time, double *values)
+{
+    (void)maps, (void)time;
+    model_primitives(physics, fields, w, values);
+}
+
+const model_t MODEL(GAS) = {
+    .name = "euler",
+    .suits = suits,
+    .loops = &loops,
+    .parameters = parameters,
+    .initial = initial,
+    .boundaries = boundaries,
+    .stored_names = conserved_names,
+    .ledgers = conserved_names,
+    .columns = columns,
+    .admissible = IDEAL ? "a positive density and pressure" : "a positive density",
+    .configure = configure,
+    .start = start,
+    .evaluate = evaluate,
+};
