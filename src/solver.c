@@ -3,6 +3,7 @@
 
 #include "src/explicit/explicit.h"
 #include "src/explicit/registry.h"
+#include "src/implicit/implicit.h"
 
 const config_key_t solver_model_keys[] = {{.name = "name"}, {0}};
 
@@ -10,6 +11,8 @@ static const struct {
     const char *name;
     bool (*plan)(config_t *config, solver_plan_t *plan, fault_t *fault);
 } implicit_models[] = {
+    {"darcy", darcy_plan},
+    {"diffusion", diffusion_plan},
     {0},
 };
 

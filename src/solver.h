@@ -44,6 +44,11 @@ typedef struct {
 typedef struct solver solver_t;
 
 typedef struct {
+    // Solves what the steps depend on, such as a Darcy flow. It comes before the first snapshot,
+    // and after `resume`; `ressac check` never calls it. NULL if there is nothing to do.
+    // Collective.
+    bool (*start)(solver_t *solver, fault_t *fault);
+
     // Takes one step, and adds to `time` and `steps`. It does not pass `until`, and if it gets
     // there, `time` equals it. A steady solver solves in its one step. `stop` comes back true on
     // every rank if it was true on any. On failure every rank has the same fault, and the state is

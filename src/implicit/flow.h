@@ -16,16 +16,18 @@
 // per metre of thickness.
 typedef struct {
     double *flux[MESH_SIDES]; // m2/s out of each side; exactly opposite on the two sides of an edge
-    double *source;           // m2/s, net, from wells and recharge: what the cell's fluxes add up to
-    double *withdrawal;       // m2/s, not negative: the part of the sources that takes water out
-    double *velocity[2];      // m/s, the cell's mean Darcy velocity
-    double *head;             // m
+    double *source;      // m2/s, net, from wells and recharge: what the cell's fluxes add up to
+    double *withdrawal;  // m2/s, not negative: the part of the sources that takes water out
+    double *velocity[2]; // m/s, the cell's mean Darcy velocity
+    double *head;        // m
 } flow_field_t;
 
 typedef struct flow flow_t;
 
 // Whether the case has [darcy], or a section under it.
 bool flow_given(const config_t *config);
+
+#define FLOW_SECTIONS "darcy", "darcy.boundary.", "darcy.well."
 
 // Adds the flow's sections, ghosts and memory to a plan that has no sections of its own.
 void flow_extend_plan(solver_plan_t *plan);
@@ -38,11 +40,19 @@ extern const config_key_t flow_region_keys[];
 flow_t *flow_create(problem_t *problem, const char *entering, fault_t *fault);
 void flow_free(flow_t *flow); // collective; takes NULL
 
-// Solves the flow, unless that is done already. Collective; all return the same.
+// Solves the flow, unless that is done already; a solver's `start` is the place. Collective; all
+// return the same.
 bool flow_solve(flow_t *flow, fault_t *fault);
 
 // It belongs to the flow, and stays in place.
 const flow_field_t *flow_field(const flow_t *flow);
+
+// "tpfa" or "multipoint".
+const char *flow_scheme(const flow_t *flow);
+
+// Appends the columns head, u and v to a solver's, and gives their values in a cell.
+void flow_add_columns(solver_t *solver);
+void flow_evaluate(const flow_field_t *field, lidx_t cell, double *values);
 
 // For each owned cell, the rate of the water that enters times the scalar that it carries. Not
 // collective.

@@ -153,6 +153,8 @@ static void run_transient(march_t *march, fault_t *fault)
     const bool periodic = isfinite(run->schedule.checkpoint_every);
     march->checkpoint_step = run->request.restart ? run->solver->steps : -1;
     march->checkpoint_seconds = restart_bytes(run) / assumed_bytes_per_second;
+    if (run->solver->methods->start && !run->solver->methods->start(run->solver, fault))
+        return;
     plan_output(march);
     if (run->gauges)
         gauges_start(run->gauges, run->request.restart);
