@@ -203,14 +203,29 @@ bool config_expect(const config_t *config, const char *section, const config_key
     return true;
 }
 
+static bool is_mentioned(const config_t *config, const char *name)
+{
+    for (int i = 0; i < config->count; i++)
+        for (int k = 0; k < config->sections[i].count; k++)
+            if (strcasestr(config->sections[i].entries[k].value, name))
+                return true;
+    return false;
+}
+
+// A file may hold spare constants, but an override of one that nothing uses is likely misspelt.
+static bool is_unused(const config_t *config, const char *section, const config_entry_t *entry)
+{
+    if (strcmp(section, CONFIG_CONSTANTS) == 0)
+        return entry->source == FROM_OVERRIDE && !is_mentioned(config, entry->name);
+    return !entry->taken;
+}
+
 void config_note_unused(const config_t *config, notes_t *notes)
 {
     for (int i = 0; i < config->count; i++) {
         const config_section_t *section = &config->sections[i];
-        if (strcmp(section->name, CONFIG_CONSTANTS) == 0)
-            continue;
         for (int k = 0; k < section->count; k++)
-            if (!section->entries[k].taken)
+            if (is_unused(config, section->name, &section->entries[k]))
                 notes_add(notes, "%s: [%s] %s has no effect in this case",
                           section->entries[k].origin, section->name, section->entries[k].name);
     }

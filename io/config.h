@@ -91,7 +91,8 @@ PRINTF_LIKE(5)
 bool config_refuse(const config_t *config, const char *section, const char *name, fault_t *fault,
                    const char *format, ...);
 
-// Adds a note for each key that the user set and no getter took, constants aside.
+// Adds a note for each key that the user set and no getter took. Of the constants, only an
+// override that no value mentions gets one.
 void config_note_unused(const config_t *config, notes_t *notes);
 
 // Calls `visit` for each key whose file the case has read, through config_file or a field, in the

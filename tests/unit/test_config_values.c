@@ -19,6 +19,12 @@ static void constants_follow_overrides(void **state)
     assert_within(config_number(config, "s", &key, &fault), 4, 0);
     config_override(config, "constants.l=10", &fault);
     assert_within(config_number(config, "s", &key, &fault), 6, 0);
+    config_override(config, "constants.hlaf=1", &fault);
+    notes_t notes = {0};
+    config_note_unused(config, &notes);
+    assert_int_equal(notes.count, 1);
+    assert_non_null(strstr(notes.lines[0], "hlaf has no effect"));
+    notes_free(&notes);
     config_override(config, "constants.L=half", &fault);
     config_number(config, "s", &key, &fault);
     assert_refused(&fault, "--set constants.L: [constants] L = half: 'half' is neither");
