@@ -5,7 +5,6 @@
 #include <hdf5.h>
 #include <libgen.h>
 #include <string.h>
-#include <sys/statvfs.h>
 #include <unistd.h>
 #include <zlib.h>
 
@@ -34,9 +33,14 @@ typedef struct {
     hsize_t total, first, count;
 } slab_t;
 
+void checkpoint_start_library(void)
+{
+    H5dont_atexit();
+    H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+}
+
 static checkpoint_t *begin(const domain_t *domain, const char *path, fault_t *fault)
 {
-    H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
     checkpoint_t *checkpoint = alloc_zeroed(1, sizeof *checkpoint);
     *checkpoint = (checkpoint_t){.domain = domain,
                                  .fault = fault,
@@ -69,8 +73,11 @@ static bool all_wrote(checkpoint_t *checkpoint, bool wrote)
 // HDF5 and MPI-IO leave no reliable reason in errno.
 static bool library_wrote(checkpoint_t *checkpoint, bool wrote)
 {
-    errno = EIO;
-    return all_wrote(checkpoint, wrote);
+    if (!wrote)
+        fault_set(checkpoint->fault, STATUS_OUTPUT,
+                  "%s: cannot be written; look at the disk's free space and your quota",
+                  checkpoint->path);
+    return team_agree(&checkpoint->domain->team, checkpoint->fault);
 }
 
 static bool all_read(checkpoint_t *checkpoint, const char *name, bool read)
@@ -83,16 +90,10 @@ static bool all_read(checkpoint_t *checkpoint, const char *name, bool read)
     return team_agree(&checkpoint->domain->team, checkpoint->fault);
 }
 
+// Where space cannot be reserved, a full disk shows only in the writing.
 static bool has_room(int descriptor, int64_t bytes)
 {
-    if (fallocate(descriptor, 0, 0, bytes) == 0)
-        return true;
-    struct statvfs disk;
-    if (errno != EOPNOTSUPP || fstatvfs(descriptor, &disk) != 0)
-        return false;
-    errno = ENOSPC;
-    return (double)disk.f_bavail * (double)disk.f_frsize >= (double)bytes &&
-           ftruncate(descriptor, bytes) == 0;
+    return fallocate(descriptor, 0, 0, bytes) == 0 || errno == EOPNOTSUPP || errno == ENOSYS;
 }
 
 static bool reserve(checkpoint_t *checkpoint, int64_t bytes)
@@ -106,8 +107,8 @@ static bool reserve(checkpoint_t *checkpoint, int64_t bytes)
     return reserved;
 }
 
-// HDF5 cannot close a file on a full disk, so it is never shown one: the space is tried before it
-// opens the file, and taken again after it has emptied it.
+// HDF5 copes badly with a full disk, so the space is tried before it opens the file, and taken
+// again after it has emptied it.
 checkpoint_t *checkpoint_create(const domain_t *domain, const char *path, int arrays,
                                 size_t entries, fault_t *fault)
 {
@@ -119,6 +120,7 @@ checkpoint_t *checkpoint_create(const domain_t *domain, const char *path, int ar
         return checkpoint;
     const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
     H5Pset_fapl_mpio(access, domain->team.comm, MPI_INFO_NULL);
+    H5Pset_meta_block_size(access, METADATA_BYTES / 4);
     checkpoint->file = H5Fcreate(checkpoint->draft, H5F_ACC_TRUNC, H5P_DEFAULT, access);
     H5Pclose(access);
     if (library_wrote(checkpoint, checkpoint->file >= 0))
@@ -238,11 +240,11 @@ static void sync_folder_of(const char *path)
 bool checkpoint_commit(checkpoint_t *checkpoint)
 {
     const bool root = checkpoint->domain->team.rank == 0;
-    if (checkpoint->file >= 0) {
-        const bool flushed = H5Fflush(checkpoint->file, H5F_SCOPE_GLOBAL) >= 0;
-        library_wrote(checkpoint, H5Fclose(checkpoint->file) >= 0 && flushed);
-        checkpoint->file = H5I_INVALID_HID;
-    }
+    // After a failed write the file is abandoned, because HDF5 would hang or crash in closing it.
+    if (fault_clear(checkpoint->fault) &&
+        library_wrote(checkpoint, H5Fflush(checkpoint->file, H5F_SCOPE_GLOBAL) >= 0))
+        library_wrote(checkpoint, H5Fclose(checkpoint->file) >= 0);
+    checkpoint->file = H5I_INVALID_HID;
     const bool done =
         fault_clear(checkpoint->fault) &&
         all_wrote(checkpoint, !root || rename(checkpoint->draft, checkpoint->path) == 0);

@@ -11,6 +11,10 @@ typedef struct checkpoint checkpoint_t;
 
 typedef enum { CHECKPOINT_REAL, CHECKPOINT_INTEGER } checkpoint_type_t; // double, int64_t
 
+// To be called before MPI_Init. It keeps HDF5 from printing its errors, and from closing an
+// abandoned file when MPI or the program ends.
+void checkpoint_start_library(void);
+
 // Reserves the disk space for that many cell arrays and list entries, under a temporary name.
 checkpoint_t *checkpoint_create(const domain_t *domain, const char *path, int arrays,
                                 size_t entries, fault_t *fault);

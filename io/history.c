@@ -170,8 +170,9 @@ bool history_flush(history_t *history, bool durable, fault_t *fault)
     // A bitwise or with the other ranks' zeros keeps every bit, even of a negative zero.
     const bool root = history->team.rank == 0;
     const int count = history->rows * history->width;
-    MPI_Reduce(root ? MPI_IN_PLACE : history->numbers, root ? history->numbers : NULL, count,
-               MPI_UINT64_T, MPI_BOR, 0, history->team.comm);
+    void *bits = history->numbers;
+    MPI_Reduce(root ? MPI_IN_PLACE : bits, root ? bits : NULL, count, MPI_UINT64_T, MPI_BOR, 0,
+               history->team.comm);
     if (root)
         put_rows(history, durable, fault);
     memset(history->numbers, 0, (size_t)count * sizeof *history->numbers);

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/alloc.h"
+#include "io/checkpoint.h"
 #include "src/commands/commands.h"
 #include "src/commands/launcher.h"
 #include "src/commands/script.h"
@@ -64,11 +65,12 @@ static bool asks_for_help(char *const *words)
     return false;
 }
 
-// Keeps Open MPI from setting up shared file pointers. Checkpoints use
-// none, and the semaphore behind them can outlive a killed job and block the next.
 static void start_mpi(void)
 {
-    setenv("OMPI_MCA_sharedfp", "^sm,lockedfile", 0);
+    // Of Open MPI's two MPI-IO layers, prefer ROMIO. The other prints its own errors, and takes a
+    // named semaphore for each file, which can outlive a killed job.
+    setenv("OMPI_MCA_io_ompio_priority", "1", 0);
+    checkpoint_start_library();
     // A file that outgrows its limit is to be reported like a full disk.
     signal(SIGXFSZ, SIG_IGN);
     MPI_Init(NULL, NULL);
