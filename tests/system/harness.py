@@ -1,9 +1,12 @@
 """Where things are, and how the tests start programs."""
 
+import atexit
 import contextlib
 import os
+import shutil
 import signal
 import subprocess
+import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +16,11 @@ CASES = ROOT / "cases"
 SHARED_DATA = ROOT.parent / "shared" / "data"
 RESSAC = Path(os.environ.get("RESSAC", ROOT / "build" / "ressac")).resolve()
 TIMEOUT = 120
+
+# Runs without mpirun all give their session folder the same name, and remove it from under each
+# other. Each test process therefore has its own, which also takes what killed jobs leave behind.
+MPI_SCRATCH = tempfile.mkdtemp(prefix="ressac-")
+atexit.register(shutil.rmtree, MPI_SCRATCH, ignore_errors=True)
 
 # Open MPI on one machine: as root, on more ranks than cores, with no search for a network.
 MPI_ENVIRONMENT = {
@@ -27,6 +35,8 @@ MPI_ENVIRONMENT = {
     "OMPI_MCA_ess_singleton_isolated": "1",
     "OMPI_MCA_orte_execute_quiet": "1",
     "OMPI_MCA_odls_base_sigkill_timeout": "0",
+    "OMPI_MCA_orte_tmpdir_base": MPI_SCRATCH,
+    "EVENT_NOEPOLL": "1",  # with epoll, mpirun may print a warning as its ranks exit
     "HWLOC_COMPONENTS": "-opencl,-cuda,-nvml,-gl,-pci",
     "OMP_NUM_THREADS": "1",
     "OPENBLAS_NUM_THREADS": "1",
