@@ -43,6 +43,7 @@
 //   HAS_SOURCES    model_source(p, fields, before, dt, w): adds them to w, which was `before` at
 //   the
 //                  start of the step; and model_drift(p, fields, dt, q), the same for the half step
+//   HAS_RESCUE     model_rescue(p, w): a slower try where model_settle failed. Need not vectorise
 //   HAS_MAPS       model_track(p, q, time, maps): takes in a state; maps start as -INFINITY
 //   HAS_DRYING     DRY_DEPTH: nothing passes between cells whose first variable is at most this
 //   HAS_WAVES, HAS_VACUUM, HAS_SPLITTING, HAS_RIEMANN, HAS_VFROE   bring more fluxes: see waves.h,

@@ -47,6 +47,7 @@ typedef struct {
     bool takes_alpha, takes_span;
 } flux_choice_t;
 
+typedef struct scheme scheme_t;
 typedef struct sweep sweep_t;
 typedef struct tile tile_t;
 typedef struct tally tally_t;
@@ -81,6 +82,9 @@ struct model {
 
     // Adds what the case needs of the partition, and its own sections. May be NULL.
     bool (*plan)(config_t *config, solver_plan_t *plan, fault_t *fault);
+
+    // Amends the scheme that has been read, by its own keys. May be NULL.
+    void (*adjust_scheme)(scheme_t *scheme, config_t *config, fault_t *fault);
 
     // Fills the model's physics_t. `model` is the run's own copy, and may be adjusted to the case.
     // Collective.

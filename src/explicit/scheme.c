@@ -75,6 +75,9 @@ bool scheme_read(scheme_t *scheme, config_t *config, const model_t *model, fault
         scheme->rings = scheme->limiter.across_cells ? 3 : 2;
     }
 
+    if (model->adjust_scheme)
+        model->adjust_scheme(scheme, config, fault);
+
     if (config_has(config, "time", dt_key.name))
         scheme->dt = config_number(config, "time", &dt_key, fault);
     else

@@ -11,18 +11,21 @@ typedef struct {
     bool across_cells; // takes the minmod of the neighbours' gradients first
 } limiter_t;
 
-typedef struct {
+#define NO_LIMITER ((limiter_t){.cap = 1, .least = 1})
+
+struct scheme {
     const flux_choice_t *flux;
     double options[MODEL_WIDTH]; // by the flux's keys; yes is 1 and no is 0
     double alpha;
 
     int order;
     limiter_t limiter;
-    int rings; // how many layers of neighbours a cell's step reads
+    bool green; // gradients by Green's formula, not by least squares
+    int rings;  // how many layers of neighbours a cell's step reads
 
     double cfl;
     double dt; // 0 unless it is fixed
-} scheme_t;
+};
 
 bool scheme_read(scheme_t *scheme, config_t *config, const model_t *model, fault_t *fault);
 

@@ -241,6 +241,24 @@ static void set_weights(const builder_t *builder, tile_t *tile, int place)
     }
 }
 
+// Green's formula, with the value on a side weighted by the two cells' areas (Mohamed 2005, 8.2.2).
+static void set_green_weights(const builder_t *builder, tile_t *tile, int place)
+{
+    const cell_shape_t *shape = &builder->shapes[place];
+    for (int k = 0; k < tile->sides; k++) {
+        set_neighbour(builder, tile, place, k);
+        const int other = tile->near[k][place];
+        double share = 1;
+        if (other < tile->places)
+            share = builder->shapes[other].area / (builder->shapes[other].area + shape->area);
+        else if (is_mirrored(builder->rim, tile->rim[other - tile->places].index))
+            share = 0.5;
+        const double scale = share * shape->sides[k].length / shape->area;
+        tile->weight_x[k][place] = scale * shape->sides[k].normal.x;
+        tile->weight_y[k][place] = scale * shape->sides[k].normal.y;
+    }
+}
+
 static void fill(builder_t *builder, tile_t *tile)
 {
     lay_out(tile, builder->scheme->flux->takes_span);
@@ -254,7 +272,7 @@ static void fill(builder_t *builder, tile_t *tile)
     set_edges(builder, tile);
     set_boundary_sides(builder, tile);
     for (int place = 0; place < tile->sloped; place++)
-        set_weights(builder, tile, place);
+        (builder->scheme->green ? set_green_weights : set_weights)(builder, tile, place);
 }
 
 // One count for all ranks, since adding a fourth side's zero could change the sign of a zero.

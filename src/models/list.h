@@ -2,3 +2,4 @@
 LISTED(shallow_water)
 LISTED(ideal_gas)
 LISTED(barotropic_gas)
+LISTED(two_fluid)

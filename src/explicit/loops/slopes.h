@@ -176,7 +176,7 @@ static void find_slopes(const sweep_t *sweep, const tile_t *tile, tables_t *tabl
         fit_slopes(sweep, limiter, tile, tables, tile->reach[1]);
         return;
     }
-    fit_slopes(sweep, &(limiter_t){.cap = 1, .least = 1}, tile, tables, tile->sloped);
+    fit_slopes(sweep, &NO_LIMITER, tile, tables, tile->sloped);
     for (int v = 0; v < SLOPED; v++) {
         take_minmod(tile, tables->dx[v], tables->raw);
         take_minmod(tile, tables->dy[v], tables->raw);

@@ -26,6 +26,15 @@ POINTWISE void sum_loop(const tile_t *tile, tables_t *tables, int sides)
     }
 }
 
+POINTWISE bool all_finite(const double *w)
+{
+    double size = fabs(w[0]);
+    UNROLLED
+    for (int v = 1; v < STORED; v++)
+        size += fabs(w[v]);
+    return size < INFINITY;
+}
+
 POINTWISE void update_loop(const sweep_t *sweep, const tile_t *tile, tables_t *tables, bool sources)
 {
     const physics_t p = physics_of(sweep);
@@ -54,13 +63,8 @@ POINTWISE void update_loop(const sweep_t *sweep, const tile_t *tile, tables_t *t
         }
         const bool admissible = model_settle(&p, w);
         PUT(to, i, w, STORED);
-
-        double size = fabs(w[0]);
-        UNROLLED
-        for (int v = 1; v < STORED; v++)
-            size += fabs(w[v]);
         tables->pace[i] = inverse_area[i] * fabs(tables->net[SPEED][i]);
-        tables->failed[i] = (admissible & (size < INFINITY)) ? 0 : 1;
+        tables->failed[i] = (admissible & all_finite(w)) ? 0 : 1;
     }
 }
 
@@ -94,6 +98,20 @@ static void note_gains(const sweep_t *sweep, const tile_t *tile, const tables_t 
     }
 }
 
+static bool rescue_cell(const sweep_t *sweep, lidx_t cell)
+{
+#ifdef HAS_RESCUE
+    double w[STORED];
+    GET(w, sweep->to, cell, STORED);
+    const bool admissible = model_rescue(sweep->physics, w) && all_finite(w);
+    PUT(sweep->to, cell, w, STORED);
+    return admissible;
+#else
+    (void)sweep, (void)cell;
+    return false;
+#endif
+}
+
 static void update_cells(const sweep_t *sweep, tile_t *tile, tables_t *tables, tally_t *tally)
 {
     const int count = tile->reach[0];
@@ -113,7 +131,8 @@ static void update_cells(const sweep_t *sweep, tile_t *tile, tables_t *tables, t
     tally->pace = greater(largest(tables->pace, count), tally->pace);
     if (any_marked(tables->failed, count))
         for (int i = 0; i < count; i++)
-            if (tables->failed[i] != 0 && sweep->ids[tile->first + i] < tally->failed_id) {
+            if (tables->failed[i] != 0 && !rescue_cell(sweep, tile->first + i) &&
+                sweep->ids[tile->first + i] < tally->failed_id) {
                 tally->failed_cell = tile->first + i;
                 tally->failed_id = sweep->ids[tile->first + i];
             }

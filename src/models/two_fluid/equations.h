@@ -1,0 +1,171 @@
+// The two-fluid equations with a common pressure (Mohamed 2005, chapter 8). For each phase, with
+// volume fraction f, mass m and the interfacial pressure defect d = rho_v |u_v - u_l|^2:
+//
+//     m_t + div(m u) = 0
+//     (m u)_t + div(m u u) + f grad P + d grad f = m g
+//
+// Sound travels at c relative to the phases; the void travels with them, far more slowly.
+#pragma once
+
+#include "src/models/two_fluid/state.h"
+
+#define HAS_PATH
+#define HAS_PREDICTOR
+#define HAS_SOURCES
+
+POINTWISE double defect(const physics_t *p, const double *q)
+{
+    return p->interfacial * q[RHO + VAPOUR] *
+           (square(q[U(VAPOUR)] - q[U(LIQUID)]) + square(q[V(VAPOUR)] - q[V(LIQUID)]));
+}
+
+// The volume that crosses the edge, per second and metre.
+POINTWISE double volume_flux(const double *q)
+{
+    return q[VOID] * q[U(VAPOUR)] + q[WETNESS] * q[U(LIQUID)];
+}
+
+POINTWISE void model_flux(const physics_t *p, const double *q, double *f)
+{
+    (void)p;
+    EACH_PHASE (k) {
+        f[MASS + k] = q[FRACTION(k)] * q[RHO + k] * q[U(k)];
+        f[MU(k)] = f[MASS + k] * q[U(k)];
+        f[MV(k)] = f[MASS + k] * q[V(k)];
+    }
+}
+
+POINTWISE void model_path(const physics_t *p, const double *a, const double *b, double *n)
+{
+    EACH_PHASE (k) {
+        n[MU(k)] = mean(a[FRACTION(k)], b[FRACTION(k)]) * (b[P] - a[P]) +
+                   mean(defect(p, a), defect(p, b)) * (b[FRACTION(k)] - a[FRACTION(k)]);
+    }
+}
+
+POINTWISE speeds_t model_speeds(const physics_t *p, const double *l, const double *r)
+{
+    (void)p;
+    const double c = greater(l[C], r[C]);
+    return (speeds_t){
+        lesser(lesser(l[U(LIQUID)], r[U(LIQUID)]), lesser(l[U(VAPOUR)], r[U(VAPOUR)])) - c,
+        greater(greater(l[U(LIQUID)], r[U(LIQUID)]), greater(l[U(VAPOUR)], r[U(VAPOUR)])) + c,
+    };
+}
+
+// The share of the right-hand state in the predictor's starting point. SRNHR hardly damps a wave as
+// slow as the void's, so each phase's mass is taken from upwind. The thesis's fixed weight nu is
+// upwinding for a flow towards +x; here it follows the liquid.
+POINTWISE double right_share(const physics_t *p, const double *l, const double *r, int k)
+{
+    const double along = l[U(LIQUID)] + r[U(LIQUID)], across = l[V(LIQUID)] + r[V(LIQUID)];
+    const bool fixed = p->fixed_weight != 0;
+    const double flow = fixed ? along : l[U(k)] + r[U(k)];
+    const double size = fixed ? fabs(along) + fabs(across) : fabs(l[U(k)]) + fabs(r[U(k)]);
+    return 0.5 - (0.5 - p->nu) * flow / (size + TINY);
+}
+
+// SRNHR for each phase, and for the pressure: P* = mean(P) - theta K jump(volume flux). It is not
+// trusted where a phase is over twenty times more plentiful on one side, or the predictor drains
+// it.
+POINTWISE bool model_predictor(const physics_t *p, const double *l, const double *r, double theta,
+                               double *left, double *right)
+{
+    double wl[CONSERVED], wr[CONSERVED], mass[PHASES], start[PHASES];
+    model_conserved(p, l, wl);
+    model_conserved(p, r, wr);
+    bool trusted = true;
+    EACH_PHASE (k) {
+        const double share = right_share(p, l, r, k), ml = wl[MASS + k], mr = wr[MASS + k];
+        const double upwind = (1 - share) * ml + share * mr;
+        mass[k] = upwind - theta * (wr[MU(k)] - wl[MU(k)]);
+        start[k] = p->fixed_weight != 0 ? (1 - share) * wl[MU(k)] + share * wr[MU(k)]
+                                        : upwind * mean(l[U(k)], r[U(k)]);
+        trusted &= (2 * mass[k] >= lesser(ml, mr)) & (20 * lesser(ml, mr) >= greater(ml, mr));
+    }
+
+    const double rise = r[P] - l[P], dl = defect(p, l), dr = defect(p, r);
+    const double squeeze = theta * mean(l[MODULUS], r[MODULUS]) * (volume_flux(l) - volume_flux(r));
+    const double surge =
+        mass[LIQUID] / mean(l[RHO + LIQUID], r[RHO + LIQUID]) - mean(l[WETNESS], r[WETNESS]);
+    const double on_edge = 1 - p->cell_gradient;
+    EACH_PHASE (k) {
+        const double fl = l[FRACTION(k)], fr = r[FRACTION(k)];
+        const double f = mean(fl, fr) + p->predicted_fraction * (k == LIQUID ? surge : -surge);
+        const double flow = start[k] - theta * (wr[MU(k)] * r[U(k)] - wl[MU(k)] * l[U(k)] +
+                                                f * rise + mean(dl, dr) * (fr - fl));
+        const double carried = flow * flow / mass[k];
+        left[MASS + k] = right[MASS + k] = flow;
+        left[MU(k)] = carried + on_edge * fl * (squeeze + 0.5 * rise) + dl * (f - fl);
+        right[MU(k)] = carried + on_edge * fr * (squeeze - 0.5 * rise) + dr * (f - fr);
+        left[MV(k)] = right[MV(k)] = flow * (flow > 0 ? l[V(k)] : r[V(k)]);
+    }
+    return trusted | (p->cell_gradient != 0);
+}
+
+// Follows a small change of pressure and void from the state `from`. The modulus and the speed of
+// sound only scale the viscosity, and are left as they are.
+POINTWISE void follow(const physics_t *p, const double *from, double *q)
+{
+    const double strain = (q[P] - from[P]) / from[P];
+    q[WETNESS] = from[WETNESS] - (q[VOID] - from[VOID]);
+    q[RHO + VAPOUR] = from[RHO + VAPOUR] * (1 + strain * (1 / p->gamma));
+    q[RHO + LIQUID] = from[RHO + LIQUID] * (1 + strain * p->a);
+}
+
+POINTWISE void model_predict(const physics_t *p, const double *q, const double *dx,
+                             const double *dy, double dt, double *ahead)
+{
+    dt *= 1 - p->cell_gradient;
+    const double u = q[U(LIQUID)], v = q[V(LIQUID)];
+    const double spread = dx[U(LIQUID)] + dy[V(LIQUID)];
+    ahead[VOID] -= dt * (u * dx[VOID] + v * dy[VOID] - q[WETNESS] * spread);
+    ahead[U(LIQUID)] -= dt * (u * dx[U(LIQUID)] + v * dy[U(LIQUID)] + dx[P] / q[RHO + LIQUID]);
+    ahead[V(LIQUID)] -= dt * (u * dx[V(LIQUID)] + v * dy[V(LIQUID)] + dy[P] / q[RHO + LIQUID]);
+    ahead[U(VAPOUR)] -= dt * dx[P] / q[RHO + VAPOUR];
+    ahead[V(VAPOUR)] -= dt * dy[P] / q[RHO + VAPOUR];
+    follow(p, q, ahead);
+}
+
+// For the thesis's corrector the faces keep the cell's state. Their pushes add up to f grad P.
+POINTWISE void model_face(const physics_t *p, const double *centre, double *q)
+{
+    const double rise = q[P] - centre[P];
+    UNROLLED
+    for (int v = 0; v < SLOPED; v++)
+        q[v] = p->cell_gradient != 0 ? centre[v] : q[v];
+    follow(p, centre, q);
+    EACH_PHASE (k) {
+        q[PUSH + k] =
+            centre[FRACTION(k)] * rise + defect(p, centre) * (q[FRACTION(k)] - centre[FRACTION(k)]);
+    }
+}
+
+POINTWISE void model_inner(const physics_t *p, const double *q, double *n)
+{
+    (void)p;
+    EACH_PHASE (k) {
+        n[MU(k)] = q[PUSH + k];
+    }
+}
+
+POINTWISE void model_source(const physics_t *p, const double *fields, const double *before,
+                            double dt, double *w)
+{
+    (void)fields;
+    EACH_PHASE (k) {
+        const double impulse = dt * mean(before[MASS + k], w[MASS + k]);
+        w[MU(k)] += impulse * p->gravity.x;
+        w[MV(k)] += impulse * p->gravity.y;
+    }
+}
+
+POINTWISE void model_drift(const physics_t *p, const double *fields, double dt, double *q)
+{
+    (void)fields;
+    dt *= 1 - p->cell_gradient;
+    EACH_PHASE (k) {
+        q[U(k)] += dt * p->gravity.x;
+        q[V(k)] += dt * p->gravity.y;
+    }
+}

@@ -1,0 +1,137 @@
+// The state of a mixture of liquid and vapour at one pressure P, with the isothermal laws
+//
+//     P = A rho_v^gamma,    rho_l = K P^a.
+//
+// A cell stores each phase's mass m = fraction * density and its momentum, and the logarithm of the
+// vapour's density, from which P and both densities follow without a search.
+#pragma once
+
+#include "src/explicit/model.h"
+#include "src/explicit/powers.h"
+
+enum { LIQUID, VAPOUR, PHASES };
+
+// A name stands for the liquid's value. The vapour's is next, or next but one after a vector.
+enum { MASS, MOMENTUM = MASS + PHASES, CONSERVED = MOMENTUM + 2 * PHASES };
+enum { LOG_DENSITY = CONSERVED, STORED, FIELDS = 0, MAPS = 0 };
+enum { P, VOID, VELOCITY, SLOPED = VELOCITY + 2 };
+enum { WETNESS = VELOCITY + 2 * PHASES, RHO, MODULUS = RHO + PHASES, C, PRIMITIVES };
+enum { PUSH = PRIMITIVES, INNER = PHASES };
+enum { CONSERVED_VECTORS = 5 << MOMENTUM, PRIMITIVE_VECTORS = 5 << VELOCITY };
+
+#define EACH_PHASE(k)                                                                              \
+    UNROLLED                                                                                       \
+    for (int k = 0; (k) < PHASES; (k)++)
+#define FRACTION(k) ((k) == VAPOUR ? VOID : WETNESS)
+#define U(k) (VELOCITY + 2 * (k))
+#define V(k) (VELOCITY + 2 * (k) + 1)
+#define MU(k) (MOMENTUM + 2 * (k))
+#define MV(k) (MOMENTUM + 2 * (k) + 1)
+
+typedef struct {
+    double gamma, a;
+    double vapour_scale; // A
+    double liquid_scale; // K A^a: the liquid's density where the vapour's is 1
+    vector_t gravity;
+    double interfacial; // 1, or 0 without interfacial pressure
+
+    // The variants of Mohamed (2005), chapter 8. Each switch is 1 or 0.
+    double fixed_weight, nu;
+    double predicted_fraction;
+    double cell_gradient; // the corrector takes grad P in the cell, not P* on the edge
+} physics_t;
+
+// The mixture's bulk modulus and its speed of sound.
+POINTWISE void find_sound(const physics_t *p, double *q)
+{
+    q[MODULUS] = p->gamma * q[P] / (q[VOID] + p->a * p->gamma * q[WETNESS]);
+    q[C] = sqrt(q[MODULUS] * (q[VOID] * q[RHO + LIQUID] + q[WETNESS] * q[RHO + VAPOUR]) /
+                (q[RHO + LIQUID] * q[RHO + VAPOUR]));
+}
+
+POINTWISE void set_pressure(const physics_t *p, double log_density, double *q)
+{
+    q[P] = p->vapour_scale * exponential(p->gamma * log_density);
+    q[RHO + VAPOUR] = exponential(log_density);
+    q[RHO + LIQUID] = p->liquid_scale * exponential(p->a * p->gamma * log_density);
+}
+
+POINTWISE double log_density_at(const physics_t *p, double pressure)
+{
+    return logarithm(pressure / p->vapour_scale) / p->gamma;
+}
+
+POINTWISE void model_primitives(const physics_t *p, const double *fields, const double *w,
+                                double *q)
+{
+    (void)fields;
+    set_pressure(p, w[LOG_DENSITY], q);
+    EACH_PHASE (k) {
+        const double inverse = 1 / (w[MASS + k] * q[RHO + k]);
+        q[FRACTION(k)] = w[MASS + k] * w[MASS + k] * inverse;
+        q[U(k)] = w[MU(k)] * q[RHO + k] * inverse;
+        q[V(k)] = w[MV(k)] * q[RHO + k] * inverse;
+    }
+    find_sound(p, q);
+}
+
+POINTWISE void model_conserved(const physics_t *p, const double *q, double *w)
+{
+    (void)p;
+    EACH_PHASE (k) {
+        w[MASS + k] = q[FRACTION(k)] * q[RHO + k];
+        w[MU(k)] = w[MASS + k] * q[U(k)];
+        w[MV(k)] = w[MASS + k] * q[V(k)];
+    }
+}
+
+POINTWISE bool model_admissible(const physics_t *p, const double *q)
+{
+    (void)p;
+    return (q[P] > 0) & (q[VOID] > 0) & (q[VOID] < 1);
+}
+
+// The pressure is the one at which the two masses fill the cell. The room that they take, less 1,
+// is a convex and falling function of x = ln rho_v, so there is always one root.
+typedef struct {
+    double excess, fall, bend; // the function, minus its derivative, and its second derivative
+} room_t;
+
+POINTWISE room_t room_taken(const physics_t *p, const double *w, double x)
+{
+    const double softness = p->a * p->gamma;
+    const double vapour = w[MASS + VAPOUR] * exponential(-x);
+    const double liquid = w[MASS + LIQUID] * (1 / p->liquid_scale) * exponential(-softness * x);
+    return (room_t){(liquid - 1) + vapour, vapour + softness * liquid,
+                    vapour + softness * softness * liquid};
+}
+
+// Two of Halley's steps from the last pressure reach the last bit unless it has changed by some
+// percent. Each cubes the error, so the size of the second tells.
+POINTWISE bool model_settle(const physics_t *p, double *w)
+{
+    double step = 0;
+    UNROLLED
+    for (int pass = 0; pass < 2; pass++) {
+        const room_t room = room_taken(p, w, w[LOG_DENSITY]);
+        step = room.excess * room.fall / (square(room.fall) - 0.5 * room.excess * room.bend);
+        step = greater(lesser(step, 1), -1);
+        w[LOG_DENSITY] += step;
+    }
+    return (fabs(step) < 1e-5) & (w[MASS + LIQUID] > 0) & (w[MASS + VAPOUR] > 0);
+}
+
+// Brackets the root first, which works from anywhere and however little is left of a phase.
+#define HAS_RESCUE
+static bool model_rescue(const physics_t *p, double *w)
+{
+    double low = -100 / p->gamma, high = 100 / p->gamma;
+    if (!(room_taken(p, w, low).excess > 0 && room_taken(p, w, high).excess < 0))
+        return false;
+    while (high - low > 1e-3) {
+        const double middle = mean(low, high);
+        *(room_taken(p, w, middle).excess > 0 ? &low : &high) = middle;
+    }
+    w[LOG_DENSITY] = low;
+    return model_settle(p, w);
+}

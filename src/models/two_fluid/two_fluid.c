@@ -1,0 +1,153 @@
+// The two-fluid model as a case file and the output see it.
+#include "src/models/two_fluid/boundaries.h"
+
+#include "src/explicit/loops.h"
+
+enum { GRAVITY_X, GRAVITY_Y, INTERFACIAL, A_VAPOUR, GAMMA, K_LIQUID, A_LIQUID };
+static const config_key_t parameters[] = {
+    [GRAVITY_X] = {"gravity_x", "9.81", .unit = "m/s2"},
+    [GRAVITY_Y] = {"gravity_y", "0", .unit = "m/s2"},
+    [INTERFACIAL] = {"interfacial_pressure", .fallback = "yes"},
+    [A_VAPOUR] = {"vapour_constant", "1e5", "Pa (m3/kg)^gamma", RANGE_POSITIVE},
+    [GAMMA] = {"gamma", "1.4", .range = RANGE_POSITIVE},
+    [K_LIQUID] = {"liquid_constant", "987.57", "kg/m3/Pa^a", RANGE_POSITIVE},
+    [A_LIQUID] = {"liquid_exponent", "4.37e-5", .range = RANGE_OPEN_FRACTION},
+    {0},
+};
+
+enum { NU, INTERFACE_FRACTION, PRESSURE_GRADIENT };
+static const config_key_t scheme_keys[] = {
+    [NU] = {"nu", .range = RANGE_FRACTION},
+    [INTERFACE_FRACTION] = {"interface_fraction", .fallback = "mean"},
+    [PRESSURE_GRADIENT] = {"pressure_gradient", .fallback = "predictor"},
+    {0},
+};
+
+static const column_t columns[] = {
+    {.name = "void"},
+    {"p", .unit = "Pa"},
+    {"u_liquid", "m/s", .array = "velocity_liquid"},
+    {"v_liquid", "m/s", .array = "velocity_liquid"},
+    {"u_vapour", "m/s", .array = "velocity_vapour"},
+    {"v_vapour", "m/s", .array = "velocity_vapour"},
+    {0},
+};
+
+enum { BY_PREDICTOR, BY_GREEN, BY_LEAST_SQUARES };
+
+static int read_gradient(config_t *config, fault_t *fault)
+{
+    static const char *const names[] = {"predictor", "green", "least_squares", NULL};
+    return config_choice(config, "scheme", &scheme_keys[PRESSURE_GRADIENT], names, fault);
+}
+
+static bool is_srnhr(const scheme_t *scheme)
+{
+    return strcmp(scheme->flux->name, "srnhr") == 0;
+}
+
+// A gradient in the cell borrows the stencils of order 2, unlimited.
+static void adjust_scheme(scheme_t *scheme, config_t *config, fault_t *fault)
+{
+    const int gradient = is_srnhr(scheme) ? read_gradient(config, fault) : BY_PREDICTOR;
+    if (gradient == BY_PREDICTOR)
+        return;
+    if (scheme->order != 1)
+        config_refuse(config, "scheme", scheme_keys[PRESSURE_GRADIENT].name, fault,
+                      "this pressure_gradient is for order 1; at order 2 use predictor");
+    scheme->rings = 2;
+    scheme->limiter = NO_LIMITER;
+    scheme->green = gradient == BY_GREEN;
+}
+
+static void read_variants(physics_t *p, config_t *config, fault_t *fault)
+{
+    static const char *const fractions[] = {"mean", "predicted", NULL};
+    p->fixed_weight = config_has(config, "scheme", scheme_keys[NU].name);
+    if (p->fixed_weight != 0)
+        p->nu = config_number(config, "scheme", &scheme_keys[NU], fault);
+    p->predicted_fraction =
+        config_choice(config, "scheme", &scheme_keys[INTERFACE_FRACTION], fractions, fault);
+    p->cell_gradient = read_gradient(config, fault) != BY_PREDICTOR;
+}
+
+static const char *advice_for(const physics_t *p)
+{
+    if (p->interfacial == 0)
+        return "Without interfacial pressure the model is ill-posed, and fine grids diverge: set "
+               "model.interfacial_pressure = yes";
+    if (p->fixed_weight != 0 || p->predicted_fraction != 0 || p->cell_gradient != 0)
+        return "The thesis's variants are unstable on many meshes: remove scheme.nu, "
+               "scheme.interface_fraction and scheme.pressure_gradient";
+    return NULL;
+}
+
+static bool configure(model_t *model, void *physics, problem_t *problem, fault_t *fault)
+{
+    config_t *config = problem->config;
+    double numbers[COUNT_OF(parameters)];
+    for (int k = 0; parameters[k].name; k++)
+        numbers[k] = k == INTERFACIAL ? config_flag(config, "model", &parameters[k], fault)
+                                      : config_number(config, "model", &parameters[k], fault);
+    physics_t *p = physics;
+    *p = (physics_t){
+        .gamma = numbers[GAMMA],
+        .a = numbers[A_LIQUID],
+        .vapour_scale = numbers[A_VAPOUR],
+        .liquid_scale = numbers[K_LIQUID] * power(numbers[A_VAPOUR], numbers[A_LIQUID]),
+        .gravity = {numbers[GRAVITY_X], numbers[GRAVITY_Y]},
+        .interfacial = numbers[INTERFACIAL],
+    };
+
+    // The variants belong to SRNHR. Under another flux they stay unread, and the run says so.
+    scheme_t scheme;
+    if (scheme_read(&scheme, config, model, fault) && is_srnhr(&scheme))
+        read_variants(p, config, fault);
+    model->advice = advice_for(p);
+    return fault_clear(fault);
+}
+
+static const char *start(const void *physics, const double *fields, const double *values, double *w)
+{
+    (void)fields;
+    if (isnan(values[VOID]) || isnan(values[P]))
+        return "needs void and p";
+    double q[PRIMITIVES];
+    copy_values(q, values, WETNESS);
+    q[WETNESS] = 1 - q[VOID];
+    w[LOG_DENSITY] = log_density_at(physics, q[P]);
+    set_pressure(physics, w[LOG_DENSITY], q);
+    model_conserved(physics, q, w);
+    return NULL;
+}
+
+static void evaluate(const void *physics, const double *fields, const double *w, double *maps,
+                     double time, double *values)
+{
+    (void)maps, (void)time;
+    double q[PRIMITIVES];
+    model_primitives(physics, fields, w, q);
+    values[0] = q[VOID];
+    values[1] = q[P];
+    copy_values(values + 2, q + VELOCITY, 2 * PHASES);
+}
+
+const model_t MODEL(two_fluid) = {
+    .name = "two_fluid",
+    .loops = &loops,
+    .parameters = parameters,
+    .scheme_keys = scheme_keys,
+    .initial = state_keys,
+    .boundaries = boundaries,
+    .stored_names = (const char *const[]){"liquid_mass", "vapour_mass", "liquid_momentum_x",
+                                          "liquid_momentum_y", "vapour_momentum_x",
+                                          "vapour_momentum_y", "log_vapour_density"},
+    .ledgers = (const char *const[]){"liquid_mass", "vapour_mass", NULL},
+    .columns = columns,
+    .admissible = "a positive mass of each phase",
+    .adjust_scheme = adjust_scheme,
+    .configure = configure,
+    .start = start,
+    .evaluate = evaluate,
+    .has_sources = true,
+};
