@@ -1,4 +1,6 @@
 // From the lists of a file to a valid mesh.
+#include <string.h>
+
 #include "base/alloc.h"
 #include "mesh/box.h"
 #include "mesh/connect.h"
@@ -149,6 +151,22 @@ static void label_boundary(draft_t *draft)
     index_map_free(&by_nodes);
 }
 
+static void note_namesakes(const draft_t *draft)
+{
+    const mesh_labels_t *labels = &draft->mesh.labels;
+    for (int g = 0; g < labels->group_count; g++)
+        for (int earlier = 0; earlier < g && labels->groups[g].name[0]; earlier++) {
+            const mesh_group_t *a = &labels->groups[earlier], *b = &labels->groups[g];
+            if (a->dimension != b->dimension || strcmp(a->name, b->name) != 0)
+                continue;
+            notes_add(draft->source.notes,
+                      "%s: physical groups %d and %d are both named '%s'; in a case the name means "
+                      "the first, so give the other by its tag",
+                      draft->source.path, a->tag, b->tag, a->name);
+            break;
+        }
+}
+
 bool draft_assemble(draft_t *draft)
 {
     mesh_t *mesh = &draft->mesh;
@@ -163,6 +181,7 @@ bool draft_assemble(draft_t *draft)
                            "element, and %d combinations of them",
                            MESH_MOST_GROUPS, MESH_MOST_GROUPS_EACH, MESH_MOST_LABELS);
     groups_install(&draft->groups, mesh, draft->boundary, draft->boundary_count);
+    note_namesakes(draft);
     mesh->dimension = 2;
     ALLOC_LARGE(mesh->ids, mesh->cell_count);
     for (lidx_t cell = 0; cell < mesh->cell_count; cell++)

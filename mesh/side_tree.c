@@ -13,21 +13,39 @@ static lidx_t middle_of(range_t range)
     return range.first + (range.end - range.first) / 2;
 }
 
-static int compare_x(const void *left, const void *right)
+static double place_of(const side_leaf_t *leaf, bool along_x)
 {
-    const box_t *a = &((const side_leaf_t *)left)->box, *b = &((const side_leaf_t *)right)->box;
-    const double gap = (a->low.x + a->high.x) - (b->low.x + b->high.x);
-    return (gap > 0) - (gap < 0);
+    return along_x ? leaf->box.low.x + leaf->box.high.x : leaf->box.low.y + leaf->box.high.y;
 }
 
-static int compare_y(const void *left, const void *right)
+// Puts the lower half of the leaves before the middle and the upper half after, in linear time on
+// average (Hoare's selection). A boundary comes half sorted, so the pivots are scattered.
+static void halve(side_leaf_t *leaves, range_t range, bool along_x)
 {
-    const box_t *a = &((const side_leaf_t *)left)->box, *b = &((const side_leaf_t *)right)->box;
-    const double gap = (a->low.y + a->high.y) - (b->low.y + b->high.y);
-    return (gap > 0) - (gap < 0);
+    const lidx_t middle = middle_of(range);
+    uint32_t scatter = (uint32_t)middle;
+    for (lidx_t low = range.first, high = range.end - 1; low < high;) {
+        scatter = scatter * 1664525U + 1013904223U;
+        const double pivot =
+            place_of(&leaves[low + ((uint64_t)scatter * (high - low) >> 32)], along_x);
+        lidx_t i = low, j = high;
+        while (i <= j) {
+            while (place_of(&leaves[i], along_x) < pivot)
+                i++;
+            while (place_of(&leaves[j], along_x) > pivot)
+                j--;
+            if (i <= j) {
+                const side_leaf_t moved = leaves[i];
+                leaves[i++] = leaves[j];
+                leaves[j--] = moved;
+            }
+        }
+        low = j < middle ? i : low;
+        high = middle < i ? j : high;
+    }
 }
 
-// Bounds a range, and sorts it in the direction in which its sides' centres are the most spread.
+// Bounds a range, and halves it in the direction in which its sides' centres are the most spread.
 static void split(side_tree_t *tree, range_t range)
 {
     box_t bounds = box_empty(), centres = box_empty();
@@ -39,8 +57,7 @@ static void split(side_tree_t *tree, range_t range)
     }
     tree->forks[middle_of(range)] = bounds;
     const bool wide = centres.high.x - centres.low.x > centres.high.y - centres.low.y;
-    qsort(tree->leaves + range.first, (size_t)(range.end - range.first), sizeof *tree->leaves,
-          wide ? compare_x : compare_y);
+    halve(tree->leaves, range, wide);
 }
 
 static int push_halves(range_t *stack, int depth, range_t range)

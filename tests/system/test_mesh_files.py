@@ -192,6 +192,12 @@ def test_names_become_utf8(check, written, read):
     assert check(msh(NODES, ELEMENTS, [(1, 1, written)]))["boundaries"][0]["name"] == read
 
 
+def test_two_groups_with_one_name(check):
+    report = check(msh(NODES, ELEMENTS, [(1, 1, b"wall"), (1, 2, b"wall"), (2, 7, b"wall")]))
+    assert [boundary["tag"] for boundary in report["boundaries"]] == [1, 2]
+    assert report["notices"].count("named 'wall'") == 1
+
+
 def test_a_copied_cell_counts_once(check):
     report = check(msh(NODES, [*ELEMENTS, (8, 4, 3, 2)], NAMES))
     assert_rectangle(report)
