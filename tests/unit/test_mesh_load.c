@@ -52,7 +52,7 @@ static void numbers_are_rounded_correctly(void **state)
     }
 }
 
-// The chosen cells of a mesh, in MSH 2.2. To be freed.
+// An extra triangle and the chosen cells of a mesh, or all of them, in MSH 2.2. To be freed.
 static char *text_of(const mesh_t *mesh, const bool *chosen, const point_t extra[3])
 {
     char *text = NULL;
@@ -65,11 +65,11 @@ static char *text_of(const mesh_t *mesh, const bool *chosen, const point_t extra
     }
     int count = 1;
     for (lidx_t cell = 0; cell < mesh->cell_count; cell++)
-        count += chosen[cell];
+        count += !chosen || chosen[cell];
     fprintf(stream, "$EndNodes\n$Elements\n%d\n0 2 0 0 1 2\n", count);
     for (lidx_t cell = 0; cell < mesh->cell_count; cell++) {
         const lidx_t *c = mesh->corners[cell];
-        if (chosen[cell])
+        if (!chosen || chosen[cell])
             fprintf(stream, "%d 3 0 %d %d %d %d\n", cell + 1, c[0] + 3, c[1] + 3, c[2] + 3,
                     c[3] + 3);
     }
@@ -97,8 +97,7 @@ static void a_file_cut_anywhere_is_refused(void **state)
 {
     (void)state;
     mesh_t grid = rectangle_mesh(&(rectangle_t){{0, 1}, {0, 0.7}, 3, 1, RECTANGLE_QUAD});
-    char *text =
-        text_of(&grid, (bool[]){true, true, true}, (point_t[]){{2, 0, 0}, {3, 0, 0}, {2, 1, 0}});
+    char *text = text_of(&grid, NULL, (point_t[]){{2, 0, 0}, {3, 0, 0}, {2, 1, 0}});
     for (size_t size = 0; size <= strlen(text); size++)
         assert_int_equal(parse(text, size).status, size < strlen(text) ? STATUS_BAD_INPUT : 0);
     free(text);
