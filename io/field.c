@@ -123,8 +123,11 @@ bool field_covers(const field_t *field, double end, fault_t *fault)
     if (first->time > 0)
         return fault_input(fault, field->label, 0,
                            "the table starts at t = %.15g s, on its line %ld, after the run does; "
-                           "add a row for t = 0",
-                           first->time, first->line);
+                           "add a row for t = 0%s",
+                           first->time, first->line,
+                           first->line > 1 ? ", or mend it if it is above that line: what is not "
+                                             "two numbers there counts as a title"
+                                           : "");
     // Times made by adding up a step fall short by some roundings.
     if (last->time < end * (1 - 1e-12))
         return fault_input(fault, field->label, 0,

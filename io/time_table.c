@@ -110,7 +110,7 @@ static bool add_row(reader_t *reader, time_row_t row, line_t line)
     if (reader->marks.comma && !reader->first_comma.text)
         reader->first_comma = line;
     const time_row_t *last = table->count > 0 ? &table->rows[table->count - 1] : NULL;
-    if (last && row.time <= last->time)
+    if (table->count > 0 && row.time <= last->time)
         return fault_input(reader->fault, reader->path, line.number,
                            "the time %s in '%s', after %.15g on line %ld; the first column holds "
                            "the times, which must increase",

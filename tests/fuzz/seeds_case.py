@@ -14,7 +14,7 @@ write_seeds(
     [
         "; rupture à t = 0\n[Mesh]\n  X = 0 12 ; m\n[boundary.entrée]\ntype: 'wall' # côté\n",
         '[boundary."a ""b"" [m]"] ; c\nname = "p ; q"\nbed = file:a.asc\n[gauge.empty]\n',
-        '[model]\ngravity = 1\nx = yes\n--set\nmodel.x=\nline.a.b.x="1 ;"\nconstants.G=\u201c2\u201d',
+        '[model]\nx = yes\n--set\nmodel.x=\nline.a.b.x="1 ;"\nconstants.G=\u201c2\u201d',
         *(f"[constants]\nh0 = 2\nT = h0/4\n[model]\nx = {text}\n" for text in EXPRESSIONS),
     ]
 )
