@@ -12,9 +12,13 @@ static int *starts_of(const int *counts, int size)
 
 blocks_t blocks_create(const domain_t *domain)
 {
+    return blocks_create_wide(domain, blocks_width(domain));
+}
+
+blocks_t blocks_create_wide(const domain_t *domain, gidx_t width)
+{
     const team_t *team = &domain->team;
     const gidx_t *ids = domain->mesh.ids;
-    const gidx_t width = (domain->total + team->size - 1) / team->size;
     blocks_t blocks = {.first = width * team->rank, .domain = domain};
 
     ALLOC(blocks.cell_counts, team->size);

@@ -14,8 +14,15 @@ typedef struct {
     int *cell_counts, *cell_starts, *place_counts, *place_starts;
 } blocks_t;
 
-// All but blocks_free are collective.
+// The fewest ids in a block that leave no cell out.
+static inline gidx_t blocks_width(const domain_t *domain)
+{
+    return (domain->total + domain->team.size - 1) / domain->team.size;
+}
+
+// All but blocks_free are collective. `width` is at least blocks_width.
 blocks_t blocks_create(const domain_t *domain);
+blocks_t blocks_create_wide(const domain_t *domain, gidx_t width);
 void blocks_free(blocks_t *blocks);
 
 void blocks_gather(const blocks_t *blocks, const double *owned, double *block);

@@ -1,0 +1,166 @@
+#include "src/study/study.h"
+
+#include <inttypes.h>
+
+#include "base/alloc.h"
+#include "base/timer.h"
+#include "mesh/refine.h"
+#include "src/run/capacity.h"
+#include "src/run/signals.h"
+#include "src/study/level.h"
+#include "src/study/overrides.h"
+#include "src/study/report.h"
+
+char *study_level_name(const track_t *track, int index)
+{
+    return alloc_format("%s%slevel_%d", track->flux ? track->flux : "", track->flux ? "/" : "",
+                        index);
+}
+
+static void list_variables(study_t *study, const run_t *run)
+{
+    study->model = alloc_format("%s", run->model);
+    study->dimension = run->problem.domain.mesh.dimension;
+    study->exact = run->solution && !study->plan->self;
+    for (int c = 0; c < run->solver->column_count; c++) {
+        const column_t *column = &run->solver->columns[c];
+        if (study->exact ? !solution_has(run->solution, c) : column->map_only)
+            continue;
+        const int v = study->variable_count++;
+        study->variables[v].column = c;
+        study->variables[v].name = alloc_format("%s", column->name);
+        study->variables[v].unit = alloc_format("%s", column->unit ? column->unit : "");
+    }
+}
+
+// Better now than after all the other levels.
+static bool finest_level_fits(const study_t *study, const run_t *first, fault_t *fault)
+{
+    const int levels = study->plan->level_count;
+    const capacity_t capacity = capacity_of(&study->team);
+    const double cells =
+        (double)first->problem.domain.total * pow(refine_factor(study->dimension), levels - 1);
+    solver_plan_t plan = {0};
+    fault_t too_large = {0};
+    if (!study->plan->meshes && solver_plan(first->problem.config, &plan, fault) &&
+        !capacity_holds_share(&capacity, cells, plan.bytes_per_cell, first->problem.config, NULL,
+                              &too_large))
+        fault_input(fault, "--levels", 0, "the last of %d levels is too large: %s", levels,
+                    too_large.message);
+    return team_agree(&study->team, fault);
+}
+
+static void announce(const study_t *study, const track_t *track, int index, const run_t *run)
+{
+    if (study->team.rank != 0 || study->plan->request.quiet)
+        return;
+    char *name = study_level_name(track, index);
+    printf("%s: %" PRId64 " cells", name, run->problem.domain.total);
+    free(name);
+    const level_t *level = &track->levels[track->count - 1];
+    if (level->reused)
+        puts(", skipped: already finished with the same inputs");
+    else
+        printf(", %" PRId64 " step%s, %.3g s\n", level->steps, level->steps == 1 ? "" : "s",
+               level->seconds);
+    fflush(stdout);
+}
+
+// time.walltime and the signals hold for the study as a whole.
+static void finish_in_time(study_t *study, track_t *track, int index, run_t *run, fault_t *fault)
+{
+    run->schedule.walltime = fmax(run->schedule.walltime - (run->opened_at - study->started), 1e-3);
+    if (run->schedule.steady)
+        signals_release();
+    if (level_finish(study, track, index, run, fault))
+        announce(study, track, index, run);
+    if (fault->status == STATUS_STOPPED) {
+        *fault = (fault_t){0};
+        fault_set(fault, STATUS_STOPPED,
+                  "%s: stopped at t = %.9g with a checkpoint; give the same command again to "
+                  "continue",
+                  run->folder, run->solver->time);
+    } else if (fault->status == STATUS_NUMERICAL) {
+        const fault_t cause = *fault;
+        *fault = (fault_t){0};
+        fault_set(fault, cause.status, "%s: %s", run->folder, cause.message);
+    }
+}
+
+static void run_level(study_t *study, const baseline_t *baseline, track_t *track, int index,
+                      fault_t *fault)
+{
+    overrides_t overrides = overrides_create(study->plan, baseline, track, index);
+    run_t run;
+    if (run_open(&run, study->team, &overrides.request, fault) && !study->model) {
+        list_variables(study, &run);
+        finest_level_fits(study, &run, fault);
+    }
+    if (fault_clear(fault)) {
+        if (!track->scheme)
+            track->scheme = alloc_format("%s", run.solver->scheme);
+        finish_in_time(study, track, index, &run, fault);
+    }
+    run_close(&run);
+    overrides_free(&overrides);
+}
+
+// Every flux runs on a level before any goes on, so that a misspelt one is found early. One that
+// diverges drops out, and the first such failure is the study's.
+static void run_levels(study_t *study, const baseline_t *baseline, fault_t *fault)
+{
+    for (int index = 0; index < study->plan->level_count; index++) {
+        for (int t = 0; t < study->track_count; t++) {
+            track_t *track = &study->tracks[t];
+            fault_t outcome = {0};
+            if (!track->failed)
+                run_level(study, baseline, track, index, &outcome);
+            if (fault_clear(&outcome))
+                continue;
+            track->failed = true;
+            const bool ends_study = outcome.status != STATUS_NUMERICAL;
+            if (!fault_clear(fault) && study->team.rank == 0)
+                fprintf(stderr, "notice: %s\n", ends_study ? fault->message : outcome.message);
+            if (ends_study || fault_clear(fault))
+                *fault = outcome;
+            if (ends_study)
+                return;
+        }
+    }
+}
+
+static void study_free(study_t *study)
+{
+    for (int t = 0; t < study->track_count; t++) {
+        free(study->tracks[t].scheme);
+        for (int v = 0; v < study->variable_count; v++)
+            free(study->tracks[t].blocks[v]);
+    }
+    for (int v = 0; v < study->variable_count; v++) {
+        free(study->variables[v].name);
+        free(study->variables[v].unit);
+    }
+    free(study->tracks);
+    free(study->model);
+}
+
+bool study_run(const study_plan_t *plan, team_t team, fault_t *fault)
+{
+    study_t study = {.plan = plan,
+                     .team = team,
+                     .started = timer_now(),
+                     .track_count = plan->flux_count > 0 ? plan->flux_count : 1};
+    baseline_t baseline;
+    if (!overrides_baseline(&baseline, plan, &team, fault))
+        return false;
+    ALLOC(study.tracks, study.track_count);
+    for (int t = 0; t < plan->flux_count; t++)
+        study.tracks[t].flux = plan->fluxes[t];
+
+    signals_catch();
+    run_levels(&study, &baseline, fault);
+    if (team.rank == 0 && study.model && fault->status != STATUS_BAD_INPUT)
+        report_study(&study, fault);
+    study_free(&study);
+    return team_agree(&team, fault);
+}
