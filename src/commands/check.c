@@ -50,18 +50,37 @@ static void check_mesh(const char *path, bool as_json, fault_t *fault)
     mesh_free(&mesh);
 }
 
+// What sets the size of the run, which a weak scaling study has to vary. The keys are valid.
+static json_t *resolution_json(config_t *config)
+{
+    static const config_key_t refine = {.name = "refine", .fallback = "0"};
+    static const config_key_t cells = {.name = "cells"}, dt = {.name = "dt"};
+    fault_t none = {0};
+    double counts[2];
+    const int axes = config_has(config, "mesh", cells.name)
+                         ? config_numbers(config, "mesh", &cells, counts, 1, 2, &none)
+                         : 0;
+    json_t *grid = json_array();
+    for (int axis = 0; axis < axes; axis++)
+        json_array_append_new(grid, json_integer((json_int_t)counts[axis]));
+    const bool fixed = config_has(config, "time", dt.name);
+    return json_pack("{si so so}", "refine", (int)config_number(config, "mesh", &refine, &none),
+                     "grid", grid, "dt",
+                     json_number(fixed ? config_number(config, "time", &dt, &none) : NAN));
+}
+
 static json_t *case_json(const run_t *run)
 {
     const schedule_t *schedule = &run->schedule;
     json_t *variables = json_array();
     for (int c = 0; c < run->solver->column_count; c++)
         json_array_append_new(variables, json_text(run->solver->columns[c].name));
-    return json_pack("{so so sI so so so so}", "model", json_text(run->model), "scheme",
-                     json_text(run->solver->scheme), "cells", (json_int_t)run->problem.domain.total,
-                     "variables", variables, "end",
-                     schedule->steady ? json_null() : json_number(schedule->end), "steps",
-                     schedule->steps < INT64_MAX ? json_integer(schedule->steps) : json_null(),
-                     "mesh", mesh_report_json(&run->description));
+    return json_pack(
+        "{so so sI so so so so so}", "model", json_text(run->model), "scheme",
+        json_text(run->solver->scheme), "cells", (json_int_t)run->problem.domain.total, "variables",
+        variables, "end", schedule->steady ? json_null() : json_number(schedule->end), "steps",
+        schedule->steps < INT64_MAX ? json_integer(schedule->steps) : json_null(), "resolution",
+        resolution_json(run->problem.config), "mesh", mesh_report_json(&run->description));
 }
 
 static void print_case(const run_t *run)

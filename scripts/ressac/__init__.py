@@ -1,0 +1,1 @@
+"""The subcommands of ressac that are written in Python: `scale` and `plot`."""

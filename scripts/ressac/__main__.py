@@ -1,0 +1,28 @@
+"""Picks the subcommand. This is the only module that prints a fault or exits."""
+
+import signal
+import sys
+
+from . import plot, scale
+from .common import BAD_INPUT, Fault
+
+COMMANDS = {"plot": plot.main, "scale": scale.main}
+
+
+def main(words: list[str]) -> int:
+    # A path that is not in the terminal's encoding is printed as its bytes.
+    sys.stdout.reconfigure(errors="surrogateescape", line_buffering=True)  # type: ignore[union-attr]
+    try:
+        if not words or words[0] not in COMMANDS:
+            raise Fault(BAD_INPUT, f"ressac: the scripts are {' and '.join(COMMANDS)}")
+        COMMANDS[words[0]](words[1:])
+    except Fault as fault:
+        print(fault, file=sys.stderr)
+        return fault.status
+    except KeyboardInterrupt:
+        return 128 + signal.SIGINT
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,138 @@
+"""The curves of convergence.json and scaling.json."""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.ticker import NullLocator
+
+from .common import Json, load_json, reading
+from .figures import Axes, Choice, Figures, labelled, panels, plain
+
+NORMS = {"l1": ("L1", "o-"), "l2": ("L2", "s--"), "linf": ("max", "^:")}
+PHASES = ("compute", "halo", "reduction", "output")
+
+
+def log_axis(panel: Axes, label: str, ticks: list[float], text: str) -> None:
+    """A logarithmic horizontal axis, marked where there are data."""
+    panel.set_xscale("log")
+    panel.set_xlabel(label)
+    panel.set_xticks(ticks, [format(tick, text) for tick in ticks])
+    panel.xaxis.set_minor_locator(NullLocator())
+
+
+def draw_errors(panel: Axes, study: Json, name: str) -> None:
+    """All norms for one series; for several, L1 alone."""
+    several = len(study["series"]) > 1
+    for series in study["series"]:
+        for norm, (title, style) in list(NORMS.items())[: 1 if several else None]:
+            levels = [level for level in series["levels"] if level["errors"][name][norm]]
+            if not levels:
+                continue
+            label = plain(series["flux"]) if several else title
+            order = levels[-1]["orders"][name][norm]
+            panel.semilogy(
+                [level["h"] for level in levels],
+                [level["errors"][name][norm] for level in levels],
+                style,
+                label=label if order is None else f"{label}, order {order:.2f}",
+            )
+    kind = "error" if study["reference"] == "exact" else "change"
+    panel.set_ylabel(labelled(f"{'L1 ' if several else ''}{kind} in {name}", study["units"][name]))
+
+
+def draw_slopes(panel: Axes) -> None:
+    """Guides of order 1 and 2, from under the lowest curve's coarse end."""
+    h, errors = min((line.get_data() for line in panel.lines), key=lambda data: data[1][0])
+    for order in (1, 2) if len(h) > 1 else ():
+        ends = np.array([h[0], h[1]])
+        guide = 0.6 * errors[0] * (ends / h[0]) ** order
+        panel.plot(ends, guide, color="0.6", lw=0.8)
+        panel.annotate(f"{order} ", (ends[1], guide[1]), ha="right", va="center", color="0.4")
+
+
+def draw_quantity(panel: Axes, study: Json, name: str) -> None:
+    """Meshes that are not nested have no differences, so the rms stands for them."""
+    for series in study["series"]:
+        values = [level["quantities"][name]["rms"] for level in series["levels"]]
+        if not values:
+            continue
+        sizes = [level["h"] for level in series["levels"]]
+        label = plain(series["flux"] or "computed")
+        (curve,) = panel.plot(sizes, [value["value"] for value in values], "o-", label=label)
+        limit = values[-1]["extrapolated"]
+        if limit is not None:
+            panel.axhline(limit, color=curve.get_color(), ls=":", label=f"limit {limit:.6g}")
+    panel.set_ylabel(labelled(f"rms of {name}", study["units"][name]))
+
+
+def draw_convergence(study: Json, choice: Choice) -> Figures:
+    levels = [level for series in study["series"] for level in series["levels"]]
+    names = [name for name in study["units"] if choice.wants(name)]
+    if not levels or not names:
+        return
+    varying = [n for n in names if any(level["errors"].get(n, {}).get("l1") for level in levels)]
+    against = "the exact solution" if study["reference"] == "exact" else "itself"
+    scheme = f" ({study['series'][0]['scheme']})" if len(study["series"]) == 1 else ""
+    title = f"{study['model']}{scheme} against {against}"
+    figure, axes = panels(len(varying or names), title, columns=3, height=3.4)
+    for panel, name in zip(axes, varying or names):
+        if varying:
+            draw_errors(panel, study, name)
+            draw_slopes(panel)
+        elif study["reference"] == "self":
+            draw_quantity(panel, study, name)
+        else:
+            panel.set_ylabel(labelled(f"error in {name}", study["units"][name]))
+            panel.plot([level["h"] for level in levels], [0] * len(levels), "o", label="none")
+        sizes = sorted({level["h"] for level in levels})
+        log_axis(panel, "cell size h (m)", sizes[:: 1 + len(sizes) // 7], ".3g")
+        panel.legend()
+    yield "convergence", figure
+
+
+def draw_scaling(study: Json) -> Figures:
+    runs = study["runs"]
+    ranks = [run["ranks"] for run in runs]
+    sizes = sorted({runs[0]["cells"], runs[-1]["cells"]})
+    title = f"{study['mode']} scaling of {study['model']}, {' to '.join(f'{n:,}' for n in sizes)}"
+    figure, (speed, efficiency, split) = panels(3, f"{title} cells", columns=3, height=3.2)
+
+    ideal = [count / ranks[0] for count in ranks]
+    speed.semilogy(ranks, ideal, "--", color="0.6", label="ideal")
+    speed.plot(ranks, [run["speedup"] for run in runs], "o-", label="measured")
+    speed.set_ylabel("speed-up")
+    speed.set_yticks(ideal, [f"{value:.3g}" for value in ideal])
+    speed.yaxis.set_minor_locator(NullLocator())
+
+    percent = np.array([100 * run["efficiency"] for run in runs])
+    # The bars go from the slowest repeat to the fastest.
+    factors = np.array([[run["seconds"] / f(run["repeats"]) for run in runs] for f in (max, min)])
+    efficiency.errorbar(ranks, percent, np.abs(factors - 1) * percent, fmt="o-", capsize=3)
+    efficiency.axhline(100, ls="--", color="0.6")
+    efficiency.set_ylim(bottom=0)
+    efficiency.set_ylabel("parallel efficiency (%)")
+    crowded = [index for index, run in enumerate(runs) if run["oversubscribed"]]
+    if crowded:
+        points = np.array([(run["ranks"], run["speedup"]) for run in runs])[crowded]
+        speed.plot(*points.T, "rx", ms=10, label="more ranks than cores")
+    speed.legend()
+    for panel in (speed, efficiency):
+        log_axis(panel, "ranks", ranks, "d")
+
+    below = np.zeros(len(runs))
+    for phase in PHASES:
+        seconds = np.array([run["split"][phase] for run in runs])
+        split.bar([str(count) for count in ranks], seconds, bottom=below, label=phase)
+        below += seconds
+    split.set(xlabel="ranks", ylabel="mean time on a rank (s)", axisbelow=True)
+    split.set_ylim(0, 1.3 * below.max())
+    split.legend(ncol=2)
+    yield "scaling", figure
+
+
+def draw(path: Path, choice: Choice) -> Figures:
+    study = load_json(path)
+    with reading(path):
+        scaling = path.stem == "scaling"
+        figures = list(draw_scaling(study) if scaling else draw_convergence(study, choice))
+    yield from figures

@@ -1,0 +1,93 @@
+"""Reads ressac's own VTK output, which is raw appended data, with NumPy alone."""
+
+import xml.etree.ElementTree as ET
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .common import reading
+
+Array = NDArray[Any]
+
+HEADER_LIMIT = 1 << 16
+DATA_MARK = b'<AppendedData encoding="raw">'
+
+
+@dataclass
+class Cells:
+    """Outlines as an array of cell, corner and axis. A triangle repeats its last corner."""
+
+    corners: Array
+    first: int  # the place of the first of them in the snapshot's arrays
+
+
+class Piece:
+    """One .vtu file. Arrays are read when they are asked for."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        with reading(path), path.open("rb") as file:
+            start = file.read(HEADER_LIMIT)
+            end = start.index(DATA_MARK)
+            self.origin = start.index(b"_", end) + 1
+            root = ET.fromstring(start[:end] + b"</VTKFile>")
+            self.byte_order = "<" if root.get("byte_order") == "LittleEndian" else ">"
+            self.entries = {entry.attrib["Name"]: entry.attrib for entry in root.iter("DataArray")}
+
+    def read(self, name: str) -> Array:
+        with reading(self.path), self.path.open("rb") as file:
+            entry = self.entries[name]
+            kind = np.dtype(entry["type"].lower()).newbyteorder(self.byte_order)
+            file.seek(self.origin + int(entry["offset"]))
+            size = int(np.frombuffer(file.read(8), f"{self.byte_order}u8")[0])
+            if size > self.path.stat().st_size - file.tell():
+                raise ValueError(f"{name} is cut short")
+            values = np.fromfile(file, kind, size // kind.itemsize)
+            width = int(entry["NumberOfComponents"])
+            return values.reshape(-1, width)[:, :2] if width > 1 else values
+
+
+class Snapshot:
+    """One .pvtu file. A vector has two components."""
+
+    def __init__(self, path: Path) -> None:
+        with reading(path):
+            root = ET.parse(path).getroot()
+            self.widths = {
+                entry.attrib["Name"]: min(int(entry.attrib["NumberOfComponents"]), 2)
+                for entry in root.iterfind(".//PCellData/PDataArray")
+            }
+            self.pieces = [Piece(path.parent / e.attrib["Source"]) for e in root.iter("Piece")]
+            if not self.pieces:
+                raise ValueError("it has no pieces")
+
+    def read(self, name: str) -> Array:
+        return np.concatenate([piece.read(name) for piece in self.pieces])
+
+    def cells(self, batch: int = 1 << 18) -> Iterator[Cells]:
+        """The outlines in batches, since all at once would take several times the file's size."""
+        first = 0
+        for piece in self.pieces:
+            points, nodes, ends = map(piece.read, ("Points", "connectivity", "offsets"))
+            starts = np.concatenate([[0], ends[:-1]])
+            for at in range(0, len(ends), batch):
+                part = slice(at, at + batch)
+                places = np.minimum(starts[part, None] + np.arange(4), ends[part, None] - 1)
+                with reading(piece.path):
+                    corners = points[nodes[places]]
+                yield Cells(corners, first + at)
+            first += len(ends)
+
+
+def read_series(path: Path) -> dict[float, Path]:
+    """The snapshots that a .pvd file lists, by time."""
+    with reading(path):
+        entries = ET.parse(path).iter("DataSet")
+        series = {float(e.attrib["timestep"]): path.parent / e.attrib["file"] for e in entries}
+        if not series:
+            raise ValueError("it lists no snapshot")
+        return series
