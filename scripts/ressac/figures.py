@@ -70,7 +70,9 @@ def labelled(name: str, unit: str | None) -> str:
     return plain(f"{name} ({unit})" if unit else name)
 
 
-def panels(count: int, title: str, columns: int = 1, height: float = 2.4) -> tuple[Figure, list[Axes]]:
+def panels(
+    count: int, title: str, columns: int = 1, height: float = 2.4
+) -> tuple[Figure, list[Axes]]:
     """A figure of `count` gridded panels, filled row by row."""
     columns = min(columns, count)
     rows = math.ceil(count / columns)

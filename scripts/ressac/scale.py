@@ -100,7 +100,9 @@ def refuse_launcher() -> None:
         if os.environ.get(size, "1") != "1":
             if os.environ.get(rank, "0") != "0":
                 raise SystemExit(0)
-            raise Fault(BAD_INPUT, "ressac scale: it starts the ranks itself; run it without mpirun")
+            raise Fault(
+                BAD_INPUT, "ressac scale: it starts the ranks itself; run it without mpirun"
+            )
 
 
 def count_cores() -> int:

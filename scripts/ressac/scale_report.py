@@ -113,9 +113,8 @@ def as_csv(runs: list[Json]) -> str:
         | {f"{phase}_seconds": seconds for phase, seconds in run["split"].items()}
         for run in runs
     ]
-    return "".join(
-        ",".join(map(str, row)) + "\n" for row in [rows[0].keys(), *(row.values() for row in rows)]
-    )
+    lines = [",".join(rows[0]), *(",".join(map(str, row.values())) for row in rows)]
+    return "\n".join(lines) + "\n"
 
 
 def gather(plan: Plan, study: Path) -> Json:
@@ -175,5 +174,7 @@ def report(plan: Plan, study: Path) -> None:
     if results["checksums_compared"] == "all":
         print("the checksums of all runs agree")
     elif plan.repeats > 1:
-        print("the checksums agree between repeats; those of different rank counts are not compared")
+        print(
+            "the checksums agree between repeats; those of different rank counts are not compared"
+        )
     print(f"results are in {study}: see scaling.json, .csv and .png")

@@ -41,7 +41,7 @@ class Piece:
     def read(self, name: str) -> Array:
         with reading(self.path), self.path.open("rb") as file:
             entry = self.entries[name]
-            kind = np.dtype(entry["type"].lower()).newbyteorder(self.byte_order)
+            kind = np.dtype(self.byte_order + np.dtype(entry["type"].lower()).str[1:])
             file.seek(self.origin + int(entry["offset"]))
             size = int(np.frombuffer(file.read(8), f"{self.byte_order}u8")[0])
             if size > self.path.stat().st_size - file.tell():
