@@ -128,7 +128,7 @@ static void check_identity(checkpoint_t *file, const char *path, const run_t *ru
                     "version that wrote it",
                     format, FORMAT);
     char *model = checkpoint_get_text(file, "model");
-    if (strcasecmp(model, run->model) != 0)
+    if (strcmp(model, run->model) != 0)
         fault_input(fault, path, 0,
                     "holds the model %s, but the case has %s; restart with the case that wrote it",
                     model, run->model);

@@ -36,7 +36,7 @@ static void read_case(run_t *run, solver_plan_t *plan, fault_t *fault)
         expect_sections(config, NULL, fault);
     if (!fault_clear(fault) || !solver_plan(config, plan, fault))
         return;
-    run->model = config_text(config, "model", &solver_model_keys[0], fault);
+    run->model = solver_model_name(config, fault);
     expect_sections(config, plan->sections, fault);
     schedule_read(&run->schedule, config, plan->steady, fault);
     run->problem.end = run->schedule.end;
