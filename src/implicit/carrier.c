@@ -83,26 +83,23 @@ static double volume_flux(const carrier_t *carrier, const mesh_t *mesh, const ed
     return 0.5 * (out - side_outflow(carrier, mesh, e->right, e->right_side, time, fault));
 }
 
-// The downstream value's share of the edge's value, which is `centred` at gamma = 0. The scheme is
-// monotone while q times that share is at most the conductance.
-static double downstream_share(const carrier_t *carrier, double centred, double q,
-                               double conductance)
-{
-    return isnan(carrier->gamma) ? fmin(centred, conductance / fabs(q))
-                                 : centred * (1 - carrier->gamma);
-}
-
+// The downstream cell has a share in the edge's value. The scheme is monotone while q times that
+// share is at most the conductance.
 static drift_t inner_drift(const carrier_t *carrier, double q, double conductance)
 {
-    const double down = downstream_share(carrier, 0.5, q, conductance) * q;
-    return q > 0 ? (drift_t){q - down, down} : (drift_t){down, q - down};
+    const double share =
+        isnan(carrier->gamma) ? fmin(0.5, conductance / fabs(q)) : 0.5 * (1 - carrier->gamma);
+    return q > 0 ? (drift_t){q - share * q, share * q} : (drift_t){share * q, q - share * q};
 }
 
+// Here the share is always kept monotone: an outlet that took only its own value would let the
+// scalar pile up in front of it.
 static drift_t boundary_drift(const carrier_t *carrier, const balance_t *balance, lidx_t edge)
 {
     const edge_t *e = &balance->graph->edges[edge];
     const double q = carrier->volume[edge], conductance = balance->stencil->conductance[edge];
-    const double outer = downstream_share(carrier, 1, q, conductance) * q;
+    const double outer =
+        q * fmin(isnan(carrier->gamma) ? 1 : 1 - carrier->gamma, conductance / fabs(q));
     switch (conditions_at(balance->conditions, e)->kind) {
     case CONDITION_DIRICHLET:
         return q > 0 ? (drift_t){q - outer, outer} : (drift_t){0, q};
