@@ -54,6 +54,7 @@ static void track_maps(const sweep_t *sweep, const tile_t *tile, const tables_t 
     const double time = sweep->time;
     const int count = tile->reach[0];
     double *rows[MAPS];
+    UNROLLED
     for (int m = 0; m < MAPS; m++)
         rows[m] = sweep->maps[m] + tile->first;
     INDEPENDENT

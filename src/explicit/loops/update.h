@@ -6,6 +6,7 @@
 POINTWISE void sum_loop(const tile_t *tile, tables_t *tables, int sides)
 {
     const place_t *edges[MESH_SIDES];
+    UNROLLED
     for (int k = 0; k < sides; k++)
         edges[k] = tile->edges[k];
     const int count = padded(tile->reach[0]);
@@ -42,6 +43,7 @@ POINTWISE void update_loop(const sweep_t *sweep, const tile_t *tile, tables_t *t
     const int count = tile->reach[0];
     const double *base[STORED];
     double *to[STORED];
+    UNROLLED
     for (int v = 0; v < STORED; v++) {
         base[v] = sweep->base[v] + tile->first;
         to[v] = sweep->to[v] + tile->first;

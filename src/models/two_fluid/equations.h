@@ -117,13 +117,22 @@ POINTWISE void model_predict(const physics_t *p, const double *q, const double *
                              const double *dy, double dt, double *ahead)
 {
     dt *= 1 - p->cell_gradient;
-    const double u = q[U(LIQUID)], v = q[V(LIQUID)];
-    const double spread = dx[U(LIQUID)] + dy[V(LIQUID)];
-    ahead[VOID] -= dt * (u * dx[VOID] + v * dy[VOID] - q[WETNESS] * spread);
-    ahead[U(LIQUID)] -= dt * (u * dx[U(LIQUID)] + v * dy[U(LIQUID)] + dx[P] / q[RHO + LIQUID]);
-    ahead[V(LIQUID)] -= dt * (u * dx[V(LIQUID)] + v * dy[V(LIQUID)] + dy[P] / q[RHO + LIQUID]);
-    ahead[U(VAPOUR)] -= dt * dx[P] / q[RHO + VAPOUR];
-    ahead[V(VAPOUR)] -= dt * dy[P] / q[RHO + VAPOUR];
+    // How fast each phase would leave the cell's volume at a fixed pressure.
+    double loss[PHASES];
+    EACH_PHASE (k) {
+        const double u = q[U(k)], v = q[V(k)], sign = k == VAPOUR ? 1 : -1;
+        const double softness = (k == VAPOUR ? 1 / p->gamma : p->a) / q[P];
+        loss[k] = sign * (u * dx[VOID] + v * dy[VOID]) +
+                  q[FRACTION(k)] * (dx[U(k)] + dy[V(k)] + softness * (u * dx[P] + v * dy[P]));
+        const double drag = sign * defect(p, q), light = 1 / (q[FRACTION(k)] * q[RHO + k]);
+        ahead[U(k)] -=
+            dt * (u * dx[U(k)] + v * dy[U(k)] + light * (q[FRACTION(k)] * dx[P] + drag * dx[VOID]));
+        ahead[V(k)] -=
+            dt * (u * dx[V(k)] + v * dy[V(k)] + light * (q[FRACTION(k)] * dy[P] + drag * dy[VOID]));
+    }
+    const double fall = dt * q[MODULUS] * (loss[LIQUID] + loss[VAPOUR]);
+    ahead[P] -= fall;
+    ahead[VOID] += dt * loss[LIQUID] - q[WETNESS] * p->a * fall / q[P];
     follow(p, q, ahead);
 }
 

@@ -14,8 +14,8 @@ enum { LIQUID, VAPOUR, PHASES };
 // A name stands for the liquid's value. The vapour's is next, or next but one after a vector.
 enum { MASS, MOMENTUM = MASS + PHASES, CONSERVED = MOMENTUM + 2 * PHASES };
 enum { LOG_DENSITY = CONSERVED, STORED, FIELDS = 0, MAPS = 0 };
-enum { P, VOID, VELOCITY, SLOPED = VELOCITY + 2 };
-enum { WETNESS = VELOCITY + 2 * PHASES, RHO, MODULUS = RHO + PHASES, C, PRIMITIVES };
+enum { P, VOID, VELOCITY, SLOPED = VELOCITY + 2 * PHASES };
+enum { WETNESS = SLOPED, RHO, MODULUS = RHO + PHASES, C, PRIMITIVES };
 enum { PUSH = PRIMITIVES, INNER = PHASES };
 enum { CONSERVED_VECTORS = 5 << MOMENTUM, PRIMITIVE_VECTORS = 5 << VELOCITY };
 

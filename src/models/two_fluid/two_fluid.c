@@ -113,7 +113,7 @@ static const char *start(const void *physics, const double *fields, const double
     if (isnan(values[VOID]) || isnan(values[P]))
         return "needs void and p";
     double q[PRIMITIVES];
-    copy_values(q, values, WETNESS);
+    copy_values(q, values, SLOPED);
     q[WETNESS] = 1 - q[VOID];
     w[LOG_DENSITY] = log_density_at(physics, q[P]);
     set_pressure(physics, w[LOG_DENSITY], q);
