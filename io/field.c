@@ -161,7 +161,9 @@ static bool sample_grid(const field_t *field, point_t point, double *value, faul
     return true;
 }
 
-static double varying_at(field_t *field, point_t point, double time, fault_t *fault)
+// Kept out of line, so that a constant field pays for none of it.
+__attribute__((noinline)) static double varying_at(field_t *field, point_t point, double time,
+                                                   fault_t *fault)
 {
     double value = 0;
     if (field->kind == FIELD_EXPRESSION)

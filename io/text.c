@@ -103,7 +103,8 @@ static void convert_utf8_or_western(stream_t *stream)
 static bool convert_to_utf8(char **bytes, size_t *size)
 {
     const char *name = wide_encoding(*bytes, *size);
-    if (!name && is_ascii(*bytes, *size))
+    // Binary data is refused next, and a large raster would be slow to convert first.
+    if (!name && (is_ascii(*bytes, *size) || memchr(*bytes, 0, *size)))
         return true;
     const size_t room = MOST_UTF8_PER_BYTE * *size;
     char *converted = alloc_zeroed(room + 1, 1);
