@@ -78,6 +78,9 @@ int config_choice(config_t *config, const char *section, const config_key_t *key
 int config_numbers(config_t *config, const char *section, const config_key_t *key, double *values,
                    int least, int most, fault_t *fault);
 
+// Checks [data], whose `folder` is where the case file's relative paths start if it is set.
+bool config_read_data_folder(config_t *config, fault_t *fault);
+
 // A path that can be opened from the working directory.
 const char *config_file(config_t *config, const char *section, const config_key_t *key,
                         fault_t *fault);

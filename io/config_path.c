@@ -17,12 +17,29 @@ const char *config_after_file_prefix(const char *value)
     return *value == ':' ? value + 1 : NULL;
 }
 
+static const config_key_t data_keys[] = {{.name = "folder"}, {0}};
+
+// The folder that the entry's relative path starts from, if the case names one.
+static const config_entry_t *data_folder_of(const config_t *config, const config_entry_t *entry)
+{
+    const config_entry_t *folder = config_find(config, CONFIG_DATA, data_keys->name);
+    return folder && *folder->value && folder != entry && entry->source != FROM_OVERRIDE ? folder
+                                                                                         : NULL;
+}
+
 static char *from_working_directory(const config_t *config, const config_entry_t *entry,
                                     const char *path)
 {
     const char *home = getenv("HOME");
     if (home && strncmp(path, "~/", 2) == 0)
         return alloc_format("%s%s", home, path + 1);
+    const config_entry_t *data = data_folder_of(config, entry);
+    if (data && *path != '/') {
+        char *folder = config_resolve(config, data, data->value);
+        char *whole = alloc_format("%s/%s", folder, path);
+        free(folder);
+        return whole;
+    }
     const char *slash = strrchr(config->path, '/');
     const bool beside_case = slash && *path != '/' && entry->source != FROM_OVERRIDE;
     return alloc_format("%.*s%s", beside_case ? (int)(slash + 1 - config->path) : 0, config->path,
@@ -51,6 +68,11 @@ bool config_locate(config_t *config, const char *section, config_entry_t *entry,
         return true;
     const char *path = config_keep(config, config_resolve(config, entry, written));
     const char *reason = text_unreadable(path);
+    if (reason && data_folder_of(config, entry))
+        return config_refuse_value(section, entry, fault,
+                                   "cannot read '%s': %s; say where the case's data is with --set "
+                                   "data.folder=FOLDER",
+                                   path, reason);
     if (reason)
         return config_refuse_value(
             section, entry, fault, "cannot read '%s': %s; a relative path starts from the %s", path,
@@ -68,6 +90,14 @@ const char *config_file(config_t *config, const char *section, const config_key_
     const char *bare = config_after_file_prefix(entry->value);
     return config_locate(config, section, entry, bare ? bare : entry->value, fault) ? entry->path
                                                                                     : "";
+}
+
+bool config_read_data_folder(config_t *config, fault_t *fault)
+{
+    if (CONFIG_EXPECT(config, CONFIG_DATA, fault, data_keys) &&
+        config_has(config, CONFIG_DATA, data_keys->name))
+        config_text(config, CONFIG_DATA, data_keys, fault);
+    return fault_clear(fault);
 }
 
 void config_visit_files(const config_t *config, void (*visit)(const char *path, void *context),

@@ -5,6 +5,7 @@
 #include "io/expression.h"
 
 #define CONFIG_CONSTANTS "constants"
+#define CONFIG_DATA "data"
 
 enum {
     CONFIG_MOST_MIB = 16,

@@ -7,9 +7,9 @@
 #include "src/run/case_mesh.h"
 #include "src/run/reference.h"
 
-static const char *const common_sections[] = {"mesh",   "constants", "model",   "region.",
-                                              "scheme", "time",      "initial", "boundary.",
-                                              "exact",  "gauge.",    "line.",   "output"};
+static const char *const common_sections[] = {
+    "mesh",      "constants", "model",  "region.", "scheme", "time", "initial",
+    "boundary.", "exact",     "gauge.", "line.",   "output", "data"};
 
 static void expect_sections(const config_t *config, const char *const *own, fault_t *fault)
 {
@@ -38,6 +38,7 @@ static void read_case(run_t *run, solver_plan_t *plan, fault_t *fault)
         return;
     run->model = solver_model_name(config, fault);
     expect_sections(config, plan->sections, fault);
+    config_read_data_folder(config, fault);
     schedule_read(&run->schedule, config, plan->steady, fault);
     run->problem.end = run->schedule.end;
     if (request->petsc_option_count > 0 && !plan->uses_petsc)
