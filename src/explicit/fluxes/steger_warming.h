@@ -41,4 +41,8 @@ POINTWISE void flux_steger_warming(const physics_t *p, const edge_t *edge, const
     }
     add_levelling(p, l, r, &level, flux);
     flux->speed = largest_speed(p, l, r);
+#ifdef HAS_DRYING
+    // Where water runs away from a dry cell, the terms cancel only to rounding.
+    flux->distrusted = lesser(level.l[0], level.r[0]) <= DRY_DEPTH;
+#endif
 }

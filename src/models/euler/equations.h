@@ -17,6 +17,8 @@ enum { RHO, U, V, P, PRIMITIVES, SLOPED = CONSERVED };
 enum { FIELDS = 0, INNER = 0, MAPS = 0 };
 enum { CONSERVED_VECTORS = 1 << MX, PRIMITIVE_VECTORS = 1 << U };
 
+#define HAS_ROUGHNESS
+
 typedef struct {
     double gamma;
     double capacity; // 1 / (gamma - 1), for an ideal gas
@@ -120,6 +122,13 @@ POINTWISE bool model_interface(const physics_t *p, const double *l, const double
     copy_values(right, left, CONSERVED);
     return within_ratio(l[RHO], r[RHO], 4) & within_ratio(l[P], r[P], 4) &
            (2 * q[RHO] >= lesser(l[RHO], r[RHO])) & (2 * q[P] >= lesser(l[P], r[P]));
+}
+
+// Slopes through a near vacuum would drain it of mass or heat in a finite time.
+POINTWISE bool model_smooth(const physics_t *p, const double *q, const double *neighbour)
+{
+    (void)p;
+    return (neighbour[RHO] <= 8 * q[RHO]) & (!IDEAL || neighbour[P] <= 8 * q[P]);
 }
 
 POINTWISE void model_predict(const physics_t *p, const double *q, const double *dx,
