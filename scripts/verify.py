@@ -95,7 +95,9 @@ def error_at_level(ressac: Path, series: Expectation, level: int) -> float:
     with tempfile.TemporaryDirectory() as output:
         command = [str(ressac), "run", str(series.case), "--quiet", "--output", output]
         command += [word for setting in settings for word in ("--set", setting)]
-        if subprocess.run(command, stdout=subprocess.DEVNULL, check=False).returncode != 0:
+        done = subprocess.run(command, capture_output=True, text=True, check=False)
+        if done.returncode != 0:
+            print(done.stderr, end="", file=sys.stderr)
             return math.nan
         summary = json.loads((Path(output) / "summary.json").read_text(encoding="utf-8"))
     return float(summary["errors"][series.variable]["l1"])
