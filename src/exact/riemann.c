@@ -8,6 +8,7 @@
 #include "src/exact/linear.h"
 #include "src/exact/scalar.h"
 #include "src/exact/water.h"
+#include "src/implicit/flow.h"
 
 typedef struct riemann riemann_t;
 
@@ -104,9 +105,10 @@ static bool prepare_scalar(riemann_t *riemann, problem_t *problem, fault_t *faul
     const vector_t normal = riemann->jump.normal;
     riemann->velocity = builtin_parameter(problem, "velocity_x", 1, fault) * normal.x +
                         builtin_parameter(problem, "velocity_y", 0, fault) * normal.y;
+    riemann->velocity /= builtin_parameter(problem, "porosity", 1, fault);
     riemann->mobility_ratio = builtin_parameter(problem, "mobility_ratio", 1, fault);
-    if (riemann->equations->flux && riemann->rise != 0)
-        return builtin_refuse(problem, fault, "this model's solution is known on a flat bed only");
+    if (flow_given(problem->config))
+        return builtin_refuse(problem, fault, "the velocity is computed");
     double state[SOLVER_COLUMNS] = {0};
     riemann->equations->at(riemann, 0, state);
     return !isnan(state[0]) ||

@@ -2,9 +2,11 @@
 #pragma once
 
 #include "partition/halo.h"
+#include "src/explicit/current.h"
+#include "src/explicit/leapfrog.h"
 #include "src/explicit/sweep.h"
 
-typedef struct {
+struct engine {
     solver_t solver;
     const problem_t *problem;
     const domain_t *domain;
@@ -17,6 +19,8 @@ typedef struct {
     rim_t rim;
     tiles_t tiles;
     halo_t *halo;
+    current_t *current;   // NULL unless the model is carried by one
+    leapfrog_t *leapfrog; // NULL unless the flux leaps
 
     int copy; // which copy of the state is the present one
     double *state[2][MODEL_WIDTH];
@@ -26,7 +30,7 @@ typedef struct {
     double next_dt; // 0 before the first step
     gidx_t edges;   // between cells, counted by the rank that owns the lower id
     gidx_t edge_steps, fallbacks, fixes, repeats;
-} engine_t;
+};
 
 // Sets the initial state from [initial] and the regions. Not collective.
 bool engine_start(engine_t *engine, fault_t *fault);

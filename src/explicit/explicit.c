@@ -5,6 +5,7 @@
 #include "mesh/geometry.h"
 #include "src/explicit/engine.h"
 #include "src/explicit/registry.h"
+#include "src/implicit/flow.h"
 
 static const config_key_t no_keys[] = {{0}};
 
@@ -23,6 +24,19 @@ static void evaluate(const solver_t *solver, lidx_t cell, double *values)
     for (int m = 0; m < engine->model.loops->maps; m++)
         maps[m] = engine->maps[m][cell];
     engine->model.evaluate(engine->physics, fields, w, maps, solver->time, values);
+    current_evaluate(engine, cell, values);
+}
+
+static bool start(solver_t *solver, fault_t *fault)
+{
+    return current_start((engine_t *)solver, fault);
+}
+
+static bool advance(solver_t *solver, double until, bool *stop, fault_t *fault)
+{
+    engine_t *engine = (engine_t *)solver;
+    return engine->leapfrog ? leapfrog_advance(engine, until, stop, fault)
+                            : engine_advance(solver, until, stop, fault);
 }
 
 static void content(const solver_t *solver, sum_t *sums)
@@ -54,6 +68,7 @@ static saved_t saved(solver_t *solver)
             is_state ? engine->state[engine->copy][a] : engine->maps[a - stored];
         saved.arrays[a].is_state = is_state;
     }
+    leapfrog_saved(engine, &saved);
     return saved;
 }
 
@@ -79,6 +94,8 @@ static void report(const solver_t *solver, json_t *summary)
     json_object_set_new(summary, "fallback_share", json_real(share));
     json_object_set_new(summary, "entropy_fixes", json_integer(counts[FIXES]));
     json_object_set_new(summary, "repeated_steps", json_integer(counts[REPEATS]));
+    current_report(engine->current, summary);
+    leapfrog_report(engine, summary);
 }
 
 static void destroy(solver_t *solver)
@@ -92,6 +109,8 @@ static void destroy(solver_t *solver)
     }
     if (engine->halo)
         halo_free(engine->halo);
+    current_free(engine->current);
+    leapfrog_free(engine->leapfrog);
     tiles_free(&engine->tiles);
     rim_free(&engine->rim);
     fields_free(&engine->fields);
@@ -102,7 +121,8 @@ static void destroy(solver_t *solver)
 }
 
 static const solver_methods_t methods = {
-    .advance = engine_advance,
+    .start = start,
+    .advance = advance,
     .evaluate = evaluate,
     .content = content,
     .saved = saved,
@@ -118,13 +138,16 @@ static bool read_model(engine_t *engine, problem_t *problem, fault_t *fault)
     *model = *registry_find(solver_model_name(config, fault), config);
     engine->physics = alloc_aligned(1, model->loops->physics_size);
     engine->scratch = alloc_aligned(1, model->loops->scratch_size);
+    const config_key_t *flow_keys = current_is_computed(model, config) ? flow_region_keys : NULL;
     return CONFIG_EXPECT(config, "model", fault, solver_model_keys, or_none(model->parameters),
                          or_none(model->fields)) &&
            model->configure(model, engine->physics, problem, fault) &&
            scheme_read(&engine->scheme, config, model, fault) &&
            CONFIG_EXPECT(config, "initial", fault, model->initial) &&
-           property_expect_regions(
-               problem, (const config_key_t *const[]){model->initial, model->fields, NULL}, fault);
+           property_expect_regions(problem,
+                                   (const config_key_t *const[]){
+                                       model->initial, or_none(model->fields), flow_keys, NULL},
+                                   fault);
 }
 
 static void allocate_state(engine_t *engine)
@@ -150,7 +173,8 @@ static bool lay_out_case(engine_t *engine, const problem_t *problem, fault_t *fa
 {
     const team_t *team = &problem->domain.team;
     allocate_state(engine);
-    fields_create(&engine->fields, problem, engine->model.fields, fault);
+    if (fields_create(&engine->fields, problem, engine->model.fields, fault))
+        fields_derive(&engine->fields, problem, &engine->model, engine->physics, fault);
     if (!team_agree(team, fault))
         return false;
     engine_start(engine, fault);
@@ -177,7 +201,10 @@ static solver_t *create(problem_t *problem, fault_t *fault)
     engine->tiles = tiles_create(engine->domain, &engine->rim, &engine->scheme);
     for (int t = 0; t < engine->tiles.count; t++)
         engine->edges += engine->tiles.list[t].own_edges;
-    return &engine->solver;
+    if (current_attach(engine, problem, fault) && leapfrog_attach(engine, fault))
+        return &engine->solver;
+    destroy(&engine->solver);
+    return NULL;
 }
 
 bool explicit_plan(config_t *config, const char *name, solver_plan_t *plan, fault_t *fault)

@@ -53,17 +53,58 @@ void fields_free(fields_t *fields)
     }
 }
 
+void fields_add(fields_t *fields, lidx_t cells)
+{
+    if (cells > 0)
+        ALLOC(fields->list[fields->count].values, cells);
+    fields->count++;
+}
+
+bool fields_derive(fields_t *fields, const problem_t *problem, const model_t *model,
+                   const void *physics, fault_t *fault)
+{
+    if (!model->derive)
+        return true;
+    const mesh_t *mesh = &problem->domain.mesh;
+    const fields_t given = *fields;
+    for (int f = 0; f < fields->count; f++)
+        if (property_varies_in_time(fields->list[f].property))
+            return config_refuse(problem->config, "model", model->fields[f].name, fault,
+                                 "%s varies in time, and %s needs it to be steady",
+                                 model->fields[f].name, model->name);
+        else if (!fields->list[f].values)
+            ALLOC(fields->list[f].values, mesh->cell_count);
+
+    for (lidx_t cell = 0; cell < mesh->cell_count; cell++) {
+        double values[MODEL_WIDTH];
+        fields_of_cell(&given, cell, values);
+        const char *complaint = model->derive(physics, values);
+        if (complaint && (fault_clear(fault) || mesh->ids[cell] < fault->precedence)) {
+            const point_t at = geometry_centroid(mesh, cell);
+            fault_t here = {0};
+            config_refuse(problem->config, "model", NULL, &here, "at (%.9g, %.9g) %s", at.x, at.y,
+                          complaint);
+            fault_keep_lowest(fault, &here, mesh->ids[cell]);
+        }
+        for (int f = 0; f < fields->count; f++)
+            fields->list[f].values[cell] = values[f];
+    }
+    for (int f = 0; f < fields->count; f++)
+        drop_if_uniform(fields, f, mesh->cell_count);
+    return fault_clear(fault);
+}
+
 void fields_refresh(fields_t *fields, const mesh_t *mesh, double time, fault_t *fault)
 {
     for (int f = 0; f < fields->count && fields->varies_in_time; f++)
-        if (property_varies_in_time(fields->list[f].property))
+        if (fields->list[f].property && property_varies_in_time(fields->list[f].property))
             take_values(fields, f, mesh, time, fault);
 }
 
 double fields_next_time(const fields_t *fields, double time)
 {
     double next = INFINITY;
-    for (int f = 0; f < fields->count; f++)
+    for (int f = 0; f < fields->count && fields->list[f].property; f++)
         next = lesser(next, property_next_time(fields->list[f].property, time));
     return next;
 }

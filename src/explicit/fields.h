@@ -8,8 +8,8 @@ typedef struct {
     int count;
     bool varies_in_time;
     struct {
-        property_t *property;
-        double *values; // NULL if every cell has the same, which then costs no memory traffic
+        property_t *property; // NULL if it is not the case's
+        double *values;       // NULL if every cell has the same, which then costs no memory traffic
         double uniform;
     } list[MODEL_WIDTH];
 } fields_t;
@@ -18,6 +18,13 @@ typedef struct {
 bool fields_create(fields_t *fields, const problem_t *problem, const config_key_t *keys,
                    fault_t *fault);
 void fields_free(fields_t *fields);
+
+// Appends a field of zeros, which has an array if `cells` is not 0.
+void fields_add(fields_t *fields, lidx_t cells);
+
+// Passes every cell's fields through the model's `derive`, if it has one. Not collective.
+bool fields_derive(fields_t *fields, const problem_t *problem, const model_t *model,
+                   const void *physics, fault_t *fault);
 
 // Takes the values that vary at `time`. Not collective.
 void fields_refresh(fields_t *fields, const mesh_t *mesh, double time, fault_t *fault);

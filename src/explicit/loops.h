@@ -46,6 +46,8 @@
 //   HAS_RESCUE     model_rescue(p, w): a slower try where model_settle failed. Need not vectorise
 //   HAS_MAPS       model_track(p, q, time, maps): takes in a state; maps start as -INFINITY
 //   HAS_DRYING     DRY_DEPTH: nothing passes between cells whose first variable is at most this
+//   HAS_CURRENT    a velocity on each edge: see loops/current.h
+//   HAS_ENERGY     brings leap-frog: see fluxes/centred.h
 //   HAS_WAVES, HAS_VACUUM, HAS_SPLITTING, HAS_RIEMANN, HAS_VFROE   bring more fluxes: see waves.h,
 //                  steger_warming.h, godunov.h and vfroe.h in src/explicit/fluxes
 //
@@ -69,8 +71,12 @@ static void sweep_tile(const sweep_t *sweep, tile_t *tile, tally_t *tally)
     load_cells(sweep, tile, tables);
     if (tile->sloped) {
         load_images(sweep, tile, tables);
-        find_slopes(sweep, tile, tables);
-        find_faces(sweep, tile, tables);
+        if (sweep->scheme->limited) {
+            find_upwind_states(sweep, tile, tables);
+        } else {
+            find_slopes(sweep, tile, tables);
+            find_faces(sweep, tile, tables);
+        }
     }
     cross_edges(sweep, tile, tables, tally);
     cross_boundary(sweep, tile, tables);
@@ -81,6 +87,9 @@ static const loops_t loops = {
     .conserved = CONSERVED,
     .stored = STORED,
     .maps = MAPS,
+#ifdef HAS_WAVES
+    .limits_alpha = true,
+#endif
     .physics_size = sizeof(physics_t),
     .scratch_size = sizeof(tables_t),
     .fluxes = flux_choices,

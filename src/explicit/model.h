@@ -45,6 +45,7 @@ typedef struct {
     void (*loop)(void);       // cast back by the loops
     const config_key_t *keys; // of [scheme], each a number or yes/no; NULL if there are none
     bool takes_alpha, takes_span;
+    bool leaps; // it is stepped by leap-frog
 } flux_choice_t;
 
 typedef struct scheme scheme_t;
@@ -55,10 +56,20 @@ typedef struct tally tally_t;
 // What src/explicit/loops.h makes of a model.
 typedef struct {
     int conserved, stored, maps;
+    bool limits_alpha;
     size_t physics_size, scratch_size;
     const flux_choice_t *fluxes; // ends with {0}
     void (*sweep_tile)(const sweep_t *sweep, tile_t *tile, tally_t *tally);
 } loops_t;
+
+// How a scalar law rides on a current: see src/explicit/current.h.
+typedef struct {
+    bool carried;
+    bool balanced;        // a given velocity's divergence draws on the cell's own scalar
+    int wall;             // the kind of boundary that stops the current
+    double steepest;      // bounds |f'|, where the edges' speeds alone do not bound the step
+    const char *entering; // the default scalar of wells; NULL if it takes no computed flow
+} carriage_t;
 
 typedef struct model model_t;
 
@@ -90,6 +101,10 @@ struct model {
     // Collective.
     bool (*configure)(model_t *model, void *physics, problem_t *problem, fault_t *fault);
 
+    // Turns a cell's fields, which must then be steady, into those that the loops take. Returns
+    // what is wrong with them, or NULL. May itself be NULL.
+    const char *(*derive)(const void *physics, double *fields);
+
     // A cell's stored variables from its initial values, of which those not given are NaN. Returns
     // what is wrong with them, or NULL.
     const char *(*start)(const void *physics, const double *fields, const double *values,
@@ -98,6 +113,11 @@ struct model {
     // A cell's columns. `maps` is a copy, and does not yet take in the state at `time`.
     void (*evaluate)(const void *physics, const double *fields, const double *w, double *maps,
                      double time, double *values);
+
+    // The energy per unit area as a product of two states, for a model with HAS_ENERGY.
+    double (*energy)(const void *physics, const double *fields, const double *a, const double *b);
+
+    carriage_t carriage;
 
     // As the case has it, so set by `configure`.
     bool has_sources;   // model_source and model_drift have something to do

@@ -18,6 +18,7 @@ typedef struct {
     int condition;
     point_t midpoint;
     double length;
+    double velocity; // outward, of the model's current if it has one
     boundary_t boundary;
     double outflow[MODEL_WIDTH]; // of each conserved variable per second, in the latest sweep
 } rim_side_t;

@@ -1,5 +1,7 @@
 #include "src/explicit/scheme.h"
 
+#include <strings.h>
+
 #include "base/alloc.h"
 
 enum { FLUX, ORDER, ALPHA, LIMITER };
@@ -57,8 +59,30 @@ static void read_flux(scheme_t *scheme, config_t *config, const model_t *model, 
         scheme->options[k] = is_flag ? config_flag(config, "scheme", key, fault)
                                      : config_number(config, "scheme", key, fault);
     }
-    if (scheme->flux->takes_alpha)
-        scheme->alpha = config_number(config, "scheme", &scheme_keys[ALPHA], fault);
+    if (scheme->flux->takes_alpha) {
+        const char *alpha = config_text(config, "scheme", &scheme_keys[ALPHA], fault);
+        scheme->limited = strcasecmp(alpha, "limited") == 0;
+        if (!scheme->limited)
+            scheme->alpha = config_number(config, "scheme", &scheme_keys[ALPHA], fault);
+    }
+    scheme->takes_span = scheme->flux->takes_span || scheme->limited;
+}
+
+static void refuse_mismatch(const scheme_t *scheme, const config_t *config, const model_t *model,
+                            fault_t *fault)
+{
+    if (scheme->limited && !model->loops->limits_alpha)
+        config_refuse(config, "scheme", "alpha", fault,
+                      "alpha = limited needs the waves of the model, which %s does not give; set "
+                      "it to a number",
+                      model->name);
+    if (scheme->order == 2 && (scheme->limited || scheme->flux->leaps))
+        config_refuse(config, "scheme", "order", fault,
+                      "%s reaches second order in its own way, without slopes; set order = 1",
+                      scheme->limited ? "alpha = limited" : "the centred flux");
+    if (scheme->limited && scheme->limiter.across_cells)
+        config_refuse(config, "scheme", "limiter", fault,
+                      "alpha = limited takes minmod, van_leer, superbee, barth_jespersen or none");
 }
 
 bool scheme_read(scheme_t *scheme, config_t *config, const model_t *model, fault_t *fault)
@@ -69,11 +93,12 @@ bool scheme_read(scheme_t *scheme, config_t *config, const model_t *model, fault
     read_flux(scheme, config, model, fault);
 
     scheme->order = (int)config_integer(config, "scheme", &scheme_keys[ORDER], 1, 2, fault);
-    if (scheme->order == 2) {
+    if (scheme->order == 2 || scheme->limited) {
         scheme->limiter =
             limiters[config_choice(config, "scheme", &scheme_keys[LIMITER], limiter_names, fault)];
         scheme->rings = scheme->limiter.across_cells ? 3 : 2;
     }
+    refuse_mismatch(scheme, config, model, fault);
 
     if (model->adjust_scheme)
         model->adjust_scheme(scheme, config, fault);
@@ -87,5 +112,8 @@ bool scheme_read(scheme_t *scheme, config_t *config, const model_t *model, fault
 
 char *scheme_describe(const scheme_t *scheme)
 {
+    if (scheme->limited || scheme->flux->leaps)
+        return alloc_format("%s, %s", scheme->flux->name,
+                            scheme->limited ? "limited alpha" : "leap-frog");
     return alloc_format("%s, order %d", scheme->flux->name, scheme->order);
 }

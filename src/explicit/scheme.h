@@ -17,6 +17,8 @@ struct scheme {
     const flux_choice_t *flux;
     double options[MODEL_WIDTH]; // by the flux's keys; yes is 1 and no is 0
     double alpha;
+    bool limited; // alpha is chosen edge by edge, with the limiter
+    bool takes_span;
 
     int order;
     limiter_t limiter;

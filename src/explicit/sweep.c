@@ -64,7 +64,7 @@ bool engine_sweep(engine_t *engine, const sweep_t *sweep, double when, bool *sto
     fields_refresh(&engine->fields, &engine->domain->mesh, when, fault);
     rim_measure(&engine->rim, team, sweep->from[0]);
 
-    tally_t tally = {.failed_id = INT64_MAX};
+    tally_t tally = {.pace = current_refresh(engine, when, fault), .failed_id = INT64_MAX};
     sweep_rank(engine, sweep, &tally);
 
     enum { PACE, FAILED, AT_FAULT, STOP };

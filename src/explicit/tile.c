@@ -261,9 +261,9 @@ static void set_green_weights(const builder_t *builder, tile_t *tile, int place)
 
 static void fill(builder_t *builder, tile_t *tile)
 {
-    lay_out(tile, builder->scheme->flux->takes_span);
+    lay_out(tile, builder->scheme->takes_span);
     tile->block = alloc_aligned(tile->bytes, 1);
-    lay_out(tile, builder->scheme->flux->takes_span);
+    lay_out(tile, builder->scheme->takes_span);
 
     for (int place = 0; place < tile->places; place++)
         builder->shapes[place] = geometry_shape(builder->mesh, builder->cells[place]);

@@ -46,7 +46,8 @@ struct tile {
     int edge_count, own_edges;
     place_t *left, *right;
     double *normal_x, *normal_y, *length;
-    double *span; // the smaller of the two cells'; covers the boundary sides too; may be NULL
+    double *span;     // the smaller of the two cells'; covers the boundary sides too; may be NULL
+    double *velocity; // along the normal; it belongs to the model's current, if there is one
 
     // Boundary sides of its own cells, then of the other cells that have slopes. As edges, the
     // former follow padded(edge_count).

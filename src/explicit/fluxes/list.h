@@ -35,6 +35,11 @@ LISTED(lax_wendroff)
 LISTED(steger_warming)
 #endif
 
+#ifdef HAS_ENERGY
+#include "src/explicit/fluxes/centred.h"
+LISTED(centred)
+#endif
+
 // An exact solver iterates, so `make vectorised` leaves it out.
 #if defined HAS_RIEMANN && !defined VECTOR_REPORT
 #include "src/explicit/fluxes/godunov.h"

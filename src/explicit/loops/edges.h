@@ -2,7 +2,8 @@
 #pragma once
 
 #include "src/explicit/fluxes/flux.h"
-#include "src/explicit/loops/tables.h"
+#include "src/explicit/loops/current.h"
+#include "src/explicit/loops/limited.h"
 
 typedef void flux_function_t(const physics_t *p, const edge_t *edge, const double *l,
                              const double *r, flux_t *flux);
@@ -164,6 +165,9 @@ static void cross_edges(const sweep_t *sweep, const tile_t *tile, tables_t *tabl
             gather(batch->right[0], tables->q[0], TILE_ROOM, PRIMITIVES, tile->right + first,
                    count);
         }
+        carry_batch(tile, batch);
+        if (sweep->scheme->limited)
+            limit_alpha(sweep, tile, tables);
         cross_batch(sweep, tables, batch_size(first, tile->own_edges), tally);
         if (tile->sloped)
             add_inner_paths(sweep, tables);

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "src/explicit/loops/edges.h"
+#include "src/explicit/loops/lagged.h"
 
 // Turns `inside` to the frame of the side, and finds the state beyond it. Returns whether that
 // state's own flux is imposed.
@@ -15,6 +16,13 @@ static bool look_outside(const sweep_t *sweep, const tables_t *tables, tile_side
         side->boundary.portion = condition->wetted > 0 ? tables->w[0][at.place] / condition->wetted
                                                        : 1 / condition->length;
     turn_to_edge(inside, FACE_VALUES, PRIMITIVE_VECTORS, side->boundary.normal);
+#ifdef HAS_CURRENT
+    inside[CURRENT] = side->velocity;
+#endif
+#ifdef HAS_ENERGY
+    if (sweep->base != sweep->from && look_back(sweep, side, inside, outside))
+        return true;
+#endif
     copy_values(outside, inside, FACE_VALUES);
     return model_boundary(sweep->physics, &side->boundary, inside, outside);
 }

@@ -37,6 +37,8 @@ typedef struct {
 
     double ones[BATCH], zeros[BATCH];
     batch_t batch;
+
+    double behind[SLOPED][MESH_SIDES * TILE_ROOM + LANES]; // as `faces`, for a limited alpha
 } tables_t;
 
 // Move the values of one cell or edge between a table's column and an array.

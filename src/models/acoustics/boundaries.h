@@ -1,0 +1,62 @@
+// The boundaries of acoustics. The normal points out of the domain, so the wave that leaves carries
+// rho0 u + c rho, and the one that enters rho0 u - c rho.
+#pragma once
+
+#include "src/models/acoustics/equations.h"
+
+enum { WALL, OPEN, INFLOW, OUTFLOW };
+enum { KEY_RHO, KEY_U, KEY_V, KEY_P };
+enum { GIVES_DENSITY = 1 << KEY_RHO | 1 << KEY_P, GIVES_VELOCITY = 1 << KEY_U | 1 << KEY_V };
+
+static const config_key_t wave_keys[] = {
+    [KEY_RHO] = {"rho", .unit = "kg/m3"},
+    [KEY_U] = {"u", .unit = "m/s"},
+    [KEY_V] = {"v", .unit = "m/s"},
+    [KEY_P] = {"p", .unit = "Pa"},
+    {0},
+};
+
+static const char *check_wave(unsigned given)
+{
+    return (given & GIVES_DENSITY) == GIVES_DENSITY ? "takes rho or p, not both" : NULL;
+}
+
+static const boundary_kind_t boundaries[] = {
+    [WALL] = {"wall", .mirrored = true},
+    [OPEN] = {.type = "open"},
+    [INFLOW] = {"inflow", wave_keys, .check = check_wave},
+    [OUTFLOW] = {"outflow", wave_keys, .check = check_wave},
+    {0},
+};
+
+// Of the state beyond the side, only the waves that come in count. With nothing given that state is
+// silence, and the side does not reflect. If half of it is given, the other half makes that hold.
+static bool model_boundary(const physics_t *p, const boundary_t *boundary, const double *inside,
+                           double *outside)
+{
+    if (boundary->kind == WALL) {
+        outside[MX] = -inside[MX];
+        outside[U0] = -inside[U0];
+        return false;
+    }
+    const double *values = boundary->values, c = inside[C];
+    double rho = values[KEY_RHO] + values[KEY_P] / (c * c);
+    double kick[] = {inside[RHO0] * values[KEY_U], inside[RHO0] * values[KEY_V]};
+    turn_to_edge(kick, 2, 1, boundary->normal);
+
+    const bool density = boundary->given & GIVES_DENSITY;
+    const bool velocity = boundary->given & GIVES_VELOCITY;
+    const double leaving = inside[U0] + c > 0 ? inside[MX] + (c - inside[U0]) * inside[RHO] : 0;
+    if (density && !velocity)
+        kick[0] = leaving - c * rho;
+    if (velocity && !density)
+        rho = (leaving - kick[0]) / c;
+
+    double beyond[PRIMITIVES], same[PRIMITIVES];
+    copy_values(beyond, inside, PRIMITIVES);
+    beyond[RHO] = rho;
+    beyond[MX] = kick[0] + inside[U0] * rho;
+    beyond[MY] = kick[1] + inside[V0] * rho;
+    model_riemann(p, inside, beyond, outside, same);
+    return true;
+}

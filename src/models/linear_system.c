@@ -1,0 +1,259 @@
+// The system c_t + A c_x = 0, with a constant hyperbolic matrix (Mohamed 2005, 6.2.2).
+//
+// With A = R diag(speeds) L, it is solved in the waves' amplitudes L c, which move apart from each
+// other. The primitives end with the x axis, whose part along a normal scales the speeds.
+#include "src/exact/linear.h"
+#include "src/models/numbered.h"
+
+enum { CONSERVED = NUMBERED_MOST, STORED = CONSERVED, WAVES = CONSERVED };
+enum { SLOPED = WAVES, AXIS = SLOPED, PRIMITIVES = AXIS + 2, INNER = 0, FIELDS = 0, MAPS = 0 };
+enum { CONSERVED_VECTORS = 0, PRIMITIVE_VECTORS = 1 << AXIS };
+
+#define HAS_WAVES
+#define HAS_SPLITTING
+#define HAS_RIEMANN
+#define HAS_ENERGY
+
+#define EACH_WAVE(k)                                                                               \
+    UNROLLED                                                                                       \
+    for (int k = 0; (k) < WAVES; (k)++)
+
+typedef struct {
+    exact_waves_t waves; // its last speed is repeated past its size
+    numbered_t names;
+} physics_t;
+
+typedef struct {
+    double speeds[WAVES];
+} waves_t;
+
+POINTWISE void model_primitives(const physics_t *p, const double *fields, const double *w,
+                                double *q)
+{
+    (void)p, (void)fields;
+    copy_values(q, w, WAVES);
+    q[AXIS] = 1;
+    q[AXIS + 1] = 0;
+}
+
+POINTWISE bool model_admissible(const physics_t *p, const double *q)
+{
+    (void)p, (void)q;
+    return true;
+}
+
+#define model_settle model_admissible
+
+POINTWISE void model_conserved(const physics_t *p, const double *q, double *w)
+{
+    (void)p;
+    copy_values(w, q, WAVES);
+}
+
+POINTWISE waves_t model_splitting(const physics_t *p, const double *q)
+{
+    waves_t waves;
+    EACH_WAVE (k)
+        waves.speeds[k] = q[AXIS] * p->waves.speeds[k];
+    return waves;
+}
+
+POINTWISE waves_t model_waves(const physics_t *p, const double *l, const double *r)
+{
+    (void)r;
+    return model_splitting(p, l);
+}
+
+POINTWISE void model_weigh(const physics_t *p, const waves_t *waves, const double *weights,
+                           const double *x, double *y)
+{
+    (void)p, (void)waves;
+    EACH_WAVE (k)
+        y[k] = weights[k] * x[k];
+}
+
+POINTWISE void model_flux(const physics_t *p, const double *q, double *f)
+{
+    const waves_t waves = model_splitting(p, q);
+    model_weigh(p, &waves, waves.speeds, q, f);
+}
+
+POINTWISE speeds_t model_speeds(const physics_t *p, const double *l, const double *r)
+{
+    const waves_t waves = model_waves(p, l, r);
+    const double first = waves.speeds[0], last = waves.speeds[WAVES - 1];
+    return (speeds_t){lesser(first, last), greater(first, last)};
+}
+
+POINTWISE bool model_interface(const physics_t *p, const double *l, const double *r,
+                               const double *star, double *left, double *right)
+{
+    const waves_t waves = model_waves(p, l, r);
+    model_weigh(p, &waves, waves.speeds, star, left);
+    copy_values(right, left, WAVES);
+    return true;
+}
+
+POINTWISE void model_riemann(const physics_t *p, const double *l, const double *r, double *before,
+                             double *after)
+{
+    const waves_t waves = model_waves(p, l, r);
+    copy_values(before, l, PRIMITIVES);
+    EACH_WAVE (k)
+        before[k] = waves.speeds[k] > 0 ? l[k] : r[k];
+    copy_values(after, before, PRIMITIVES);
+}
+
+POINTWISE void model_predict(const physics_t *p, const double *q, const double *dx,
+                             const double *dy, double dt, double *ahead)
+{
+    (void)q, (void)dy;
+    EACH_WAVE (k)
+        ahead[k] -= dt * p->waves.speeds[k] * dx[k];
+}
+
+POINTWISE void model_face(const physics_t *p, const double *centre, double *q)
+{
+    (void)p, (void)centre, (void)q;
+}
+
+static double dot(const double *a, const double *b, int count)
+{
+    double sum = 0;
+    for (int k = 0; k < count; k++)
+        sum += a[k] * b[k];
+    return sum;
+}
+
+// Variable v of the state with these amplitudes.
+static double variable_of(const exact_waves_t *waves, const double *amplitudes, int v)
+{
+    double sum = 0;
+    for (int k = 0; k < waves->size; k++)
+        sum += waves->right[k][v] * amplitudes[k];
+    return sum;
+}
+
+// Changes the incoming waves as little as gives each variable its value, in order. Gram and
+// Schmidt's method keeps each change off the variables before, and shows when no wave is left.
+static void impose_values(const exact_waves_t *waves, const boundary_t *boundary, double *q)
+{
+    double changes[WAVES][WAVES];
+    for (int v = 0, used = 0; v < waves->size; v++) {
+        if (!(boundary->given >> v & 1))
+            continue;
+        double *change = changes[used];
+        for (int k = 0; k < waves->size; k++)
+            change[k] = q[AXIS] * waves->speeds[k] < 0 ? waves->right[k][v] : 0;
+        for (int earlier = 0; earlier < used; earlier++) {
+            const double *other = changes[earlier];
+            const double part = dot(change, other, waves->size) / dot(other, other, waves->size);
+            for (int k = 0; k < waves->size; k++)
+                change[k] -= part * other[k];
+        }
+        const double effect = dot(change, change, waves->size);
+        if (effect < 1e-16)
+            continue;
+        const double amount = (boundary->values[v] - variable_of(waves, q, v)) / effect;
+        for (int k = 0; k < waves->size; k++)
+            q[k] += amount * change[k];
+        used++;
+    }
+}
+
+enum { WALL, OPEN, INFLOW, OUTFLOW };
+
+// Of a whole state that is given, the incoming waves enter.
+static bool model_boundary(const physics_t *p, const boundary_t *boundary, const double *inside,
+                           double *outside)
+{
+    const exact_waves_t *waves = &p->waves;
+    if (boundary->kind == WALL)
+        outside[AXIS] = 0;
+    if (boundary->given != (1U << waves->size) - 1) {
+        impose_values(waves, boundary, outside);
+        return true;
+    }
+    for (int k = 0; k < waves->size; k++)
+        if (inside[AXIS] * waves->speeds[k] < 0)
+            outside[k] = dot(waves->left[k], boundary->values, waves->size);
+    return true;
+}
+
+#include "src/explicit/loops.h"
+
+static const config_key_t parameters[] = {{"matrix", .unit = "m/s"}, {0}};
+static const char *const wave_names[WAVES] = {"wave1", "wave2", "wave3", "wave4", "wave5", "wave6"};
+
+static const char *check_inflow(unsigned given)
+{
+    return given ? NULL : "needs a value for one or more of c1, c2 and so on";
+}
+
+static bool configure(model_t *model, void *physics, problem_t *problem, fault_t *fault)
+{
+    physics_t *p = physics;
+    double matrix[WAVES * WAVES];
+    const int entries =
+        config_numbers(problem->config, "model", parameters, matrix, 1, WAVES * WAVES, fault);
+    const int size = (int)sqrt(entries);
+    if (!fault_clear(fault))
+        return false;
+    if (size * size != entries)
+        return config_refuse(problem->config, "model", parameters->name, fault,
+                             "matrix has %d numbers; give a square matrix, row by row", entries);
+    if (!exact_linear_waves(&p->waves, size, matrix))
+        return config_refuse(problem->config, "model", parameters->name, fault,
+                             "matrix is not hyperbolic: it needs real eigenvalues and %d "
+                             "independent eigenvectors",
+                             size);
+    for (int k = size; k < WAVES; k++)
+        p->waves.speeds[k] = p->waves.speeds[size - 1];
+
+    const boundary_kind_t boundaries[] = {
+        [WALL] = {"wall", .mirrored = true},
+        [OPEN] = {"open", .mirrored = true},
+        [INFLOW] = {"inflow", p->names.keys, .check = check_inflow},
+        [OUTFLOW] = {"outflow", p->names.keys},
+        {0},
+    };
+    numbered_fill(&p->names, model, size, boundaries);
+    model->stored_names = wave_names;
+    memcpy(p->names.ledgers, wave_names, size * sizeof *wave_names);
+    return true;
+}
+
+static const char *start(const void *physics, const double *fields, const double *values, double *w)
+{
+    (void)fields;
+    const exact_waves_t *waves = &((const physics_t *)physics)->waves;
+    for (int k = 0; k < waves->size; k++)
+        w[k] = dot(waves->left[k], values, waves->size);
+    return isnan(w[0]) ? "needs a value for each of c1, c2 and so on" : NULL;
+}
+
+static void evaluate(const void *physics, const double *fields, const double *w, double *maps,
+                     double time, double *values)
+{
+    (void)fields, (void)maps, (void)time;
+    const exact_waves_t *waves = &((const physics_t *)physics)->waves;
+    for (int v = 0; v < waves->size; v++)
+        values[v] = variable_of(waves, w, v);
+}
+
+static double energy(const void *physics, const double *fields, const double *a, const double *b)
+{
+    (void)physics, (void)fields;
+    return 0.5 * dot(a, b, WAVES);
+}
+
+const model_t MODEL(linear_system) = {
+    .name = "linear_system",
+    .loops = &loops,
+    .parameters = parameters,
+    .admissible = "a stable step",
+    .configure = configure,
+    .start = start,
+    .evaluate = evaluate,
+    .energy = energy,
+};

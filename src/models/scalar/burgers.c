@@ -1,0 +1,84 @@
+// Burgers' equation, f(c) = c^2 / 2. A steady flow keeps c + z.
+#include "src/exact/scalar.h"
+#include "src/explicit/model.h"
+
+enum { SCALARS = 1 };
+#define LAW_BED 1
+#define LAW_POROUS 0
+#define LAW_SONIC 0.0
+#define HAS_SPLITTING
+
+typedef struct {
+    char none;
+} physics_t;
+
+POINTWISE double law_flux(const physics_t *p, double c)
+{
+    (void)p;
+    return 0.5 * c * c;
+}
+
+POINTWISE double law_secant(const physics_t *p, double a, double b)
+{
+    (void)p;
+    return mean(a, b);
+}
+
+// Each state counts as it would be on the other's bed too, or a step would be stiff where c is
+// small.
+POINTWISE speeds_t law_slopes(const physics_t *p, double a, double b, double rise)
+{
+    (void)p;
+    return (speeds_t){lesser(lesser(a, b), lesser(a - rise, b + rise)),
+                      greater(greater(a, b), greater(a - rise, b + rise))};
+}
+
+// Not in a shock across which c changes by more than a factor of two. On one that stands still the
+// predicted flux is zero, and c would pile up without end.
+POINTWISE bool law_trusts(const physics_t *p, double velocity, double l, double r, double star)
+{
+    (void)p, (void)star;
+    return (velocity * (l - r) <= 0) | (3 * fabs(l - r) <= fabs(l + r));
+}
+
+POINTWISE double law_lift(const physics_t *p, double a, double b, double rise)
+{
+    (void)p;
+    return mean(a, b) * rise;
+}
+
+// A flow that cannot climb the step dies on it.
+POINTWISE double law_climb(double c, double rise)
+{
+    return c >= 0 ? greater(c - rise, 0) : lesser(c - rise, 0);
+}
+
+// Where the solution depends on the step's shape, the states are taken to part on it.
+POINTWISE void law_step(double velocity, double l, double r, double rise, double *before,
+                        double *after)
+{
+    const double direction = velocity < 0 ? -1 : 1;
+    *before = exact_burgers_at(direction, l, r, rise, -TINY);
+    *after = exact_burgers_at(direction, l, r, rise, TINY);
+    if (isnan(*before))
+        *before = *after = 0;
+}
+
+#include "src/models/scalar/equations.h"
+
+// With f = (c / 2) c, the splitting is Engquist and Osher's.
+POINTWISE waves_t model_splitting(const physics_t *p, const double *q)
+{
+    (void)p;
+    return (waves_t){{0.5 * q[CURRENT] * q[0]}};
+}
+
+#include "src/models/scalar/law.h"
+
+static bool configure(model_t *model, void *physics, problem_t *problem, fault_t *fault)
+{
+    (void)physics;
+    return configure_carriage(model, problem->config, fault);
+}
+
+const model_t MODEL(burgers) = {SCALAR_LAW, ONE_SCALAR, .name = "burgers", .configure = configure};
