@@ -10,6 +10,9 @@ from typing import Any, NoReturn
 
 BAD_INPUT, NUMERICAL, OUTPUT, STOPPED = 2, 3, 4, 75
 
+# The parts of `seconds` in summary.json that follow the set-up.
+PHASES = ("compute", "halo", "reduction", "output")
+
 Json = dict[str, Any]
 
 

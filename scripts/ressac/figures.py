@@ -74,7 +74,7 @@ def panels(
     count: int, title: str, columns: int = 1, height: float = 2.4
 ) -> tuple[Figure, list[Axes]]:
     """A figure of `count` gridded panels, filled row by row."""
-    columns = min(columns, count)
+    columns = 2 if count == 4 else min(columns, count)
     rows = math.ceil(count / columns)
     size = (max(7.5, 4 * columns), 0.9 + height * rows)
     figure = Figure(figsize=size, constrained_layout=True)

@@ -7,7 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from matplotlib import colormaps
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from . import sampling
 from .common import Json, reading
@@ -86,12 +89,17 @@ class Canvas:
         axes.set_box_aspect(self.inches[1] / self.inches[0])
         axes.ticklabel_format(useOffset=False)
         place = {"location": "bottom", "aspect": 50} if wide else {}
-        figure.colorbar(shown, ax=axes, label=label, **place)
+        ticks = MaxNLocator(integer=True) if values.dtype.kind == "i" else None
+        figure.colorbar(shown, ax=axes, label=label, ticks=ticks, **place)
         return figure
 
 
 def colours(values: Array) -> Json:
-    """A field that lies well to both sides of zero gets a scale that is centred on it."""
+    """A few ranks get a colour each. A field well to both sides of zero is centred on it."""
+    if values.dtype.kind == "i" and values.max() < 20:
+        count = int(values.max()) + 1
+        palette = ListedColormap(colormaps["tab20"](np.arange(count) * 2 % 20 + np.arange(count) // 10))
+        return {"cmap": palette, "vmin": -0.5, "vmax": count - 0.5}
     finite = values[np.isfinite(values)]
     low, high = (float(finite.min()), float(finite.max())) if len(finite) else (0.0, 1.0)
     size = max(-low, high)
@@ -99,6 +107,10 @@ def colours(values: Array) -> Json:
         return {"cmap": "coolwarm", "vmin": -size, "vmax": size}
     margin = 0.05 * (size or 1) if high - low <= 1e-12 * size else 0  # only rounding varies
     return {"cmap": "viridis", "vmin": low - margin, "vmax": high + margin}
+
+
+def is_uniform(values: Array) -> bool:
+    return bool((values == values[0]).all())
 
 
 def draw_maps(
@@ -114,10 +126,12 @@ def draw_maps(
         dry = dry_cells(snapshot, array)
         if dry is not None:
             values[dry] = np.nan
+        if not choice.fields and array != variables[0].array and is_uniform(values):
+            continue
         stem = re.sub(r"[^\w.-]", "_", array)
         yield f"map_{stem}", canvas.draw(values, labelled(name, unit), title)
     if choice.wants("rank") and len(snapshot.pieces) > 1:
-        yield "map_rank", canvas.draw(snapshot.read("rank").astype(float), "rank", title)
+        yield "map_rank", canvas.draw(snapshot.read("rank"), "rank", title)
 
 
 def best_cut(snapshot: Snapshot, box: Box, axis: Array, values: Array) -> Cut:

@@ -57,6 +57,8 @@ def draw_line(path: Path, columns: dict[str, Array], choice: Choice) -> Figures:
     with reading(path):
         time, distance, _, _ = (columns.pop(name) for name in ("time", "distance", "x", "y"))
     names = [name for name in columns if choice.wants(name)]
+    if not choice.fields:
+        names = [name for name in names if np.ptp(columns[name]) != 0] or names[:1]
     if not names:
         return
     times = np.unique(time)

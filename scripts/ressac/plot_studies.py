@@ -3,13 +3,12 @@
 from pathlib import Path
 
 import numpy as np
-from matplotlib.ticker import NullLocator
+from matplotlib.ticker import LogLocator, NullLocator
 
-from .common import Json, load_json, reading
+from .common import PHASES, Json, load_json, reading
 from .figures import Axes, Choice, Figures, labelled, panels, plain
 
 NORMS = {"l1": ("L1", "o-"), "l2": ("L2", "s--"), "linf": ("max", "^:")}
-PHASES = ("compute", "halo", "reduction", "output")
 
 
 def log_axis(panel: Axes, label: str, ticks: list[float], text: str) -> None:
@@ -47,7 +46,11 @@ def draw_slopes(panel: Axes) -> None:
         ends = np.array([h[0], h[1]])
         guide = 0.6 * errors[0] * (ends / h[0]) ** order
         panel.plot(ends, guide, color="0.6", lw=0.8)
-        panel.annotate(f"{order} ", (ends[1], guide[1]), ha="right", va="center", color="0.4")
+        panel.text(ends[1], guide[1], f"{order} ", ha="right", va="center", color="0.4")
+    low, high = panel.get_ylim()
+    if 5 < high / low < 300:  # too few powers of ten to read by
+        panel.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        panel.yaxis.set_major_formatter("{x:.0e}")
 
 
 def draw_quantity(panel: Axes, study: Json, name: str) -> None:
@@ -84,7 +87,7 @@ def draw_convergence(study: Json, choice: Choice) -> Figures:
         else:
             panel.set_ylabel(labelled(f"error in {name}", study["units"][name]))
             panel.plot([level["h"] for level in levels], [0] * len(levels), "o", label="none")
-        sizes = sorted({level["h"] for level in levels})
+        sizes = sorted({h for line in panel.lines if line.get_marker() != "None" for h in line.get_xdata()})
         log_axis(panel, "cell size h (m)", sizes[:: 1 + len(sizes) // 7], ".3g")
         panel.legend()
     yield "convergence", figure

@@ -7,6 +7,7 @@ from . import plot
 from .common import (
     BAD_INPUT,
     NUMERICAL,
+    PHASES,
     Fault,
     Json,
     load_json,
@@ -18,7 +19,6 @@ from .common import (
 from .scale_plan import Job, Plan
 
 FORMAT = 1
-PHASES = ("compute", "halo", "reduction", "output")
 SHORTEST_RELIABLE = 0.1  # seconds in the loop
 REPORT_FILES = ("scaling.json", "scaling.csv", "scaling.png")
 

@@ -143,11 +143,24 @@ static void print_quantities(const json_t *finest, const char *name)
     }
 }
 
+// Such as a flat bed, or the cross velocity of a 1D grid.
+static bool is_always_zero(const study_t *study, const track_t *track, int v)
+{
+    for (int i = 0; i < track->count; i++) {
+        const measure_t *measure = &track->levels[i].measures[v];
+        if ((study->exact ? measure->errors : measure->norms)[NORM_LINF] != 0)
+            return false;
+    }
+    return true;
+}
+
 static void print_track(const study_t *study, const track_t *track, const json_t *levels)
 {
     const bool has_errors = study->exact || !study->plan->meshes;
     for (int v = 0; track->count > 0 && v < study->variable_count; v++) {
         const char *name = study->variables[v].name, *unit = study->variables[v].unit;
+        if (v > 0 && is_always_zero(study, track, v))
+            continue;
         printf("\n%s%s%s%s%s, %s\n",
                study->exact ? "error in "
                : has_errors ? "change from the level before in "
