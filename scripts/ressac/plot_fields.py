@@ -98,7 +98,9 @@ def colours(values: Array) -> Json:
     """A few ranks get a colour each. A field well to both sides of zero is centred on it."""
     if values.dtype.kind == "i" and values.max() < 20:
         count = int(values.max()) + 1
-        palette = ListedColormap(colormaps["tab20"](np.arange(count) * 2 % 20 + np.arange(count) // 10))
+        palette = ListedColormap(
+            colormaps["tab20"](np.arange(count) * 2 % 20 + np.arange(count) // 10)
+        )
         return {"cmap": palette, "vmin": -0.5, "vmax": count - 0.5}
     finite = values[np.isfinite(values)]
     low, high = (float(finite.min()), float(finite.max())) if len(finite) else (0.0, 1.0)

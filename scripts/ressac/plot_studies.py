@@ -87,7 +87,9 @@ def draw_convergence(study: Json, choice: Choice) -> Figures:
         else:
             panel.set_ylabel(labelled(f"error in {name}", study["units"][name]))
             panel.plot([level["h"] for level in levels], [0] * len(levels), "o", label="none")
-        sizes = sorted({h for line in panel.lines if line.get_marker() != "None" for h in line.get_xdata()})
+        sizes = sorted(
+            {h for line in panel.lines if line.get_marker() != "None" for h in line.get_xdata()}
+        )
         log_axis(panel, "cell size h (m)", sizes[:: 1 + len(sizes) // 7], ".3g")
         panel.legend()
     yield "convergence", figure

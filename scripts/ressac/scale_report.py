@@ -177,4 +177,4 @@ def report(plan: Plan, study: Path) -> None:
         print(
             "the checksums agree between repeats; those of different rank counts are not compared"
         )
-    print(f"results are in {study}: see scaling.json, .csv and .png")
+    print(f"results are in {study}/scaling.*")

@@ -226,7 +226,7 @@ void report_study(const study_t *study, fault_t *fault)
         finished > 0 && fault->status != STATUS_STOPPED) {
         draw(folder);
         if (!quiet)
-            printf("\nresults are in %s: see convergence.json, .csv and .png\n", folder);
+            printf("\nresults are in %s/convergence.*\n", folder);
     }
     json_decref(results);
 }
