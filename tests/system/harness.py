@@ -50,7 +50,7 @@ def launcher(ranks):
 
 def start(command, *, cwd=None, env=None, **options):
     """Starts a command in a session of its own, which `kill` can end as a whole."""
-    return subprocess.Popen(
+    process = subprocess.Popen(
         [str(word) for word in command],
         cwd=cwd,
         env={**os.environ, **MPI_ENVIRONMENT, **(env or {})},
@@ -62,6 +62,10 @@ def start(command, *, cwd=None, env=None, **options):
         start_new_session=True,
         **options,
     )
+    # Linux schedules each session as a group, which would otherwise escape `nice make test`.
+    with contextlib.suppress(OSError):
+        Path(f"/proc/{process.pid}/autogroup").write_text(str(os.nice(0)))
+    return process
 
 
 def kill(process):
