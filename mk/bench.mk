@@ -16,7 +16,7 @@ EX11_SOURCE = $(firstword $(wildcard $(addsuffix /src/ts/tutorials/ex11.c, \
 .PHONY: bench bench-peers
 bench:
 	@$(SETUP) test
-	@+$(SUBMAKE) all $(BENCH_DIR)/triad
+	@+$(SUBMAKE) --silent all $(BENCH_DIR)/triad
 	@$(BENCH_COMMAND) $(BENCH)
 
 bench-peers:
@@ -33,4 +33,4 @@ $(BENCH_DIR)/peers/ex11:
 
 $(BENCH_DIR)/triad: scripts/bench/triad.c
 	@mkdir -p $(@D)
-	@$(MPICC) $(PREPROCESS) $(NATIVE_FLAGS) -o $@ $<
+	@$(MPICC) $(NATIVE_FLAGS) -o $@ $<

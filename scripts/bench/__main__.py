@@ -40,7 +40,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--repeats", type=int, default=3, help="rounds of interleaved runs (default: 3)")
     data = ROOT.parent / "shared" / "data" / "malpasset"
     add("--malpasset", type=Path, default=data, metavar="DIR", help="the folder of malpasset.msh")
-    add("--malpasset-end", type=float, default=200, metavar="T", help="seconds of flood for ANUGA")
+    add("--malpasset-end", type=float, default=100, metavar="T", help="seconds of flood for ANUGA")
     add("--meshes-only", action="store_true", help="make the meshes and stop")
     add("--program", type=Path, default=ROOT / "build" / "ressac", help="the ressac to measure")
     add("--folder", type=Path, default=ROOT / "build" / "bench", help="for meshes, peers, results")

@@ -14,6 +14,7 @@ ROOT = Path(__file__).resolve().parents[2]
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 T = TypeVar("T")
+Watcher = Callable[["subprocess.Popen[str]"], None]
 
 
 class Unavailable(Exception):
@@ -97,15 +98,28 @@ def rate_figure(solver: str, timings: Sequence[Timing]) -> Figure:
     return Figure(f"{solver}, million cell-steps per CPU second", [t.rate for t in timings])
 
 
-def execute(command: Sequence[object], env: Mapping[str, str] | None = None) -> str:
-    """Runs a program on one thread, and returns what it printed."""
+def execute(
+    command: Sequence[object],
+    env: Mapping[str, str] | None = None,
+    watch: Watcher | None = None,
+) -> str:
+    """Runs a program on one thread, and returns what it printed. `watch` is called as it runs."""
     words = [str(word) for word in command]
-    environment = {**os.environ, **ONE_THREAD, **(env or {})}
     try:
-        done = subprocess.run(words, env=environment, capture_output=True, text=True, check=False)
+        process = subprocess.Popen(
+            words,
+            env={**os.environ, **ONE_THREAD, **(env or {})},
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            text=True,
+        )
     except OSError as error:
-        raise Unavailable(f"{words[0]}: {error.strerror}") from error
-    if done.returncode != 0:
-        said = (done.stdout + done.stderr)[-2000:]
-        raise Failure(f"{' '.join(words)} exited with {done.returncode}:\n{said}")
-    return done.stdout
+        raise Failure(f"{words[0]}: {error.strerror}") from error
+    with process:
+        if watch:
+            watch(process)
+        stdout, stderr = process.communicate()
+    if process.returncode != 0:
+        said = (stdout + stderr)[-2000:]
+        raise Failure(f"{' '.join(words)} exited with {process.returncode}:\n{said}")
+    return stdout

@@ -1,19 +1,18 @@
-// Prints the memory bandwidth of one core in bytes per second, by the triad a = b + 3 c of
+// Prints the memory bandwidth of one core in bytes per CPU second, by the triad a = b + 3 c of
 // McCalpin's STREAM. As there, a pass counts 24 bytes for each element, and the best pass counts.
-#include "base/timer.h"
-
 #include <stdio.h>
 #include <stdlib.h>
+#include <time.h>
 
 // 256 MB in each array is well beyond any cache.
 enum { COUNT = 1 << 25, PASSES = 8 };
 
 static double timed_pass(double *restrict a, const double *restrict b, const double *restrict c)
 {
-    const double start = timer_now();
+    const clock_t start = clock();
     for (size_t i = 0; i < COUNT; i++)
         a[i] = b[i] + 3 * c[i];
-    return timer_now() - start;
+    return (double)(clock() - start) / CLOCKS_PER_SEC;
 }
 
 int main(void)

@@ -9,7 +9,7 @@ import os
 import subprocess
 from pathlib import Path
 
-from bench.measure import ONE_THREAD, Bench, Failure, Timing, Unavailable
+from bench.measure import Bench, Failure, Timing, Unavailable, execute
 from bench.meshes import read_mesh
 
 # Forward Euler in place of its five-stage default: one flux evaluation for each step.
@@ -27,11 +27,13 @@ def run(bench: Bench, mesh: Path, steps: int) -> Timing:
     program = bench.folder / "peers" / "ex11"
     if not program.exists():
         raise Unavailable("PETSc's ex11 is not built: run `make bench-peers`")
-    command = [str(program), *OPTIONS.split(), "-ts_monitor", "-ts_max_steps", str(steps + 1)]
-    command += ["-dm_plex_filename", str(mesh)]
-    environment = {**os.environ, **ONE_THREAD}
-    with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as process:
-        clock = [cpu_seconds(process.pid) for line in process.stdout or [] if " TS dt " in line]
-    if process.returncode != 0 or len(clock) != steps + 2:
-        raise Failure(f"{' '.join(command)} did not take its steps")
+    clock: list[float] = []
+
+    def read_clock(process: subprocess.Popen[str]) -> None:
+        clock.extend(cpu_seconds(process.pid) for line in process.stdout or [] if " TS dt " in line)
+
+    options = ["-ts_monitor", "-ts_max_steps", steps + 1, "-dm_plex_filename", mesh]
+    execute([program, *OPTIONS.split(), *options], watch=read_clock)
+    if len(clock) != steps + 2:
+        raise Failure(f"ex11 took {len(clock) - 1} steps, not {steps + 1}")
     return Timing(len(read_mesh(mesh).triangles), steps, clock[-1] - clock[1])

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from bench.measure import Bench, Failure, Timing, execute
+from bench.measure import Bench, Failure, Timing, Watcher, execute
 
 Settings = Mapping[str, object]
 
@@ -24,13 +24,15 @@ class Run(Timing):
         return float(self.summary["seconds"][part])
 
 
-def run(bench: Bench, case: Path, settings: Settings, ranks: int = 1) -> Run:
+def run(
+    bench: Bench, case: Path, settings: Settings, ranks: int = 1, watch: Watcher | None = None
+) -> Run:
     output = bench.subfolder("runs/ressac")
     command = [*bench.launcher, "-n", ranks] if ranks > 1 else []
     command += [bench.program, "run", case, "--quiet", "--output", output]
     for key, value in {"output.vtk": "no", **settings}.items():
         command += ["--set", f"{key}={value}"]
-    execute(command)
+    execute(command, watch=watch)
     summary = json.loads((output / "summary.json").read_text(encoding="utf-8"))
     return Run(summary["cells"], summary["steps"], summary["seconds"]["loop_cpu"], summary)
 
@@ -44,12 +46,13 @@ def step(
     steps: int,
     refine: int = 0,
     ranks: int = 1,
+    watch: Watcher | None = None,
 ) -> Run:
     """Takes so many steps of a flow within walls."""
     case = bench.subfolder("runs") / "walls.ini"
     case.write_text(BARE_CASE, encoding="utf-8")
     settings = {"mesh.file": mesh, "mesh.refine": refine, "scheme.order": order}
-    done = run(bench, case, {**flow, **settings, "time.steps": steps}, ranks)
+    done = run(bench, case, {**flow, **settings, "time.steps": steps}, ranks, watch)
     if done.steps != steps:
         raise Failure(f"ressac took {done.steps} steps, not {steps}")
     return done
