@@ -200,10 +200,14 @@ def test_steady_model_writes_one_snapshot_after_its_solve(run):
     assert "end" in result.stderr and result.summary["linear_iterations"] > 0
 
 
-def test_numerical_failure_leaves_the_last_good_state(run):
-    result = run(CASE, {"initial.u": "x < 1 ? 1e200 : 0"}, ranks=3, status=3)
+@pytest.mark.parametrize(
+    ("rain", "status", "name"), [("1e300", 3, "numerical_failure"), ("0 / 0", 2, "bad_input")]
+)
+def test_failure_leaves_the_last_good_state(run, rain, status, name):
+    late = {"model.rain": f"t > 0.25 && x < 1 ? {rain} : 0"}
+    result = run(CASE, late, ranks=3, status=status)
     summary = result.summary
-    assert summary["status"] == "numerical_failure"
+    assert summary["status"] == name and 0.2 < summary["time"] < 0.3
     assert result.stderr.count(summary["message"]) == 1
     assert result.snapshots[-1][0] == summary["time"] == result.gauges["time"][-1]
     assert np.isfinite(result.cells()["h"]).all()

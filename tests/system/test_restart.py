@@ -1,5 +1,6 @@
 """Checkpoints: restarts, signals, time limits, kills and full disks."""
 
+import json
 import os
 import random
 import resource
@@ -68,6 +69,8 @@ IMPLICIT = {
         "boundary.default.value": "0.1 * t",
     },
 }
+# Shipped cases that stand for further models. `make verify` restarts all the others.
+SHIPPED = ["two_fluid/faucet"]
 
 
 def broken_and_unbroken(run, model, changes):
@@ -92,6 +95,29 @@ def test_implicit_restart_agrees_to_tolerance(run, name):
     np.testing.assert_allclose(resumed.gauges["near.c"], unbroken.gauges["near.c"], atol=1e-7)
     for quantity, account in unbroken.summary["balance"].items():
         assert resumed.summary["balance"][quantity] == pytest.approx(account, abs=1e-6)
+
+
+def shipped_cases():
+    for path in sorted(harness.CASES.glob("*/*.ini")):
+        name = f"{path.parent.name}/{path.stem}"
+        yield pytest.param(path, id=name, marks=() if name in SHIPPED else pytest.mark.verify)
+
+
+@pytest.mark.parametrize("case", shipped_cases())
+def test_shipped_case_restarts(run, ressac, case):
+    checked = ressac("check", case, "--json", status=None)
+    if checked.returncode != 0:
+        pytest.skip(f"it needs data of its own: {checked.stderr}")
+    if json.loads(checked.stdout)["end"] is None:
+        pytest.skip("it is steady")
+    first = {"time.steps": 3, "output.checkpoint_every": 1e30}
+    run(case, first, output="case.out", ranks=3)
+    resumed = run(case, {"time.steps": 8}, ranks=2, **RESTART)
+    unbroken = run(case, {"time.steps": 8})
+    if unbroken.summary["linear_iterations"] == 0:
+        assert_same_results(resumed, unbroken)
+    else:
+        np.testing.assert_allclose(resumed.cells()["c"], unbroken.cells()["c"], atol=1e-6)
 
 
 @pytest.mark.sanitize
