@@ -54,8 +54,8 @@ def test_strong_scaling(ressac, tmp_path):
 
 
 def test_weak_scaling_keeps_the_load_and_the_courant_number(ressac, tmp_path):
-    words = "--ranks 1,2,4 --weak --repeats 1 --set time.dt=1e-3 --set mesh.refine=1".split()
-    ressac("scale", "case.ini", *words, "--launcher", "mpirun -np")
+    words = "--ranks 1,2,4 --weak --repeats 1 --set time.dt=1e-3 --set mesh.refine=1"
+    ressac("scale", "case.ini", *words.split(), "--launcher", "mpirun -np")
     runs = read(tmp_path / "case.out" / "scaling.json")["runs"]
     assert [run["cells"] / run["ranks"] for run in runs] == pytest.approx(3 * [1600], rel=0.01)
     assert runs[2]["efficiency"] == pytest.approx(runs[0]["seconds"] / runs[2]["seconds"])
