@@ -11,7 +11,7 @@ typedef struct {
     double elevation;
 } outline_t;
 
-static outline_t outline_of(const mesh_t *mesh, lidx_t cell)
+static inline outline_t outline_of(const mesh_t *mesh, lidx_t cell)
 {
     outline_t outline = {.count = mesh_corner_count(mesh, cell),
                          .origin = mesh->nodes[mesh->corners[cell][0]]};

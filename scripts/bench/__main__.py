@@ -19,7 +19,7 @@ from typing import Any
 from bench import meshes
 from bench.measure import ROOT, Bench, Failure, Figure, Unavailable, execute
 
-NAMES = "order1 order2 euler two_fluid accuracy size memory parallel bandwidth malpasset"
+NAMES = "order1 order2 euler two_fluid accuracy size memory parallel bandwidth malpasset darcy"
 BENCHMARKS = {name: importlib.import_module(f"bench.benchmarks.{name}") for name in NAMES.split()}
 
 

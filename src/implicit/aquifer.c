@@ -11,7 +11,7 @@ enum { FIELD_ARRAYS = MESH_SIDES + 5 };
 // The field's arrays lie end to end.
 static flow_field_t create_field(lidx_t count)
 {
-    double *block = alloc_zeroed(FIELD_ARRAYS * (size_t)count, sizeof *block);
+    double *block = alloc_large(FIELD_ARRAYS * (size_t)count, sizeof *block);
     double *arrays[FIELD_ARRAYS];
     for (int k = 0; k < FIELD_ARRAYS; k++)
         arrays[k] = block + (size_t)k * (size_t)count;
@@ -56,14 +56,15 @@ static bool discretise(aquifer_t *aquifer, const stencil_input_t *input, const p
     aquifer->graph = graph_create(&problem->domain);
     if (!stencil_create(&aquifer->stencil, input, problem, layout->scheme_section, fault))
         return false;
+    const double seconds = timer_now() - start;
     aquifer->floating = floating_find(input);
     aquifer->balance = (balance_t){.problem = problem,
                                    .graph = &aquifer->graph,
                                    .stencil = &aquifer->stencil,
                                    .conditions = &aquifer->conditions,
-                                   .anchored = aquifer->floating.anchored};
+                                   .anchored = aquifer->floating.anchored,
+                                   .effort.assembly_seconds = seconds};
     balance_prepare(&aquifer->balance);
-    aquifer->balance.effort.assembly_seconds = timer_now() - start;
     return true;
 }
 

@@ -54,7 +54,10 @@ matrix_t balance_matrix(const balance_t *balance)
     const graph_t *graph = balance->graph;
     assembly_t assembly = {.balance = balance, .matrix.rows = graph->domain->owned};
     matrix_t *matrix = &assembly.matrix;
-    ALLOC(matrix->first, matrix->rows + 1);
+    assembly.room = (size_t)matrix->rows * (balance->stencil->multipoint ? 14 : 1 + MESH_SIDES);
+    ALLOC_LARGE(matrix->first, matrix->rows + 1);
+    ALLOC_LARGE(matrix->columns, assembly.room);
+    ALLOC_LARGE(matrix->values, assembly.room);
     for (lidx_t cell = 0; cell < matrix->rows; cell++) {
         assembly.first = assembly.end;
         add_entry(&assembly, cell,

@@ -270,6 +270,10 @@ bool balance_solve(balance_t *balance, const double *source, fault_t *fault)
     const bool solved = refine(balance, source, fault);
     balance->effort.solve_seconds += timer_now() - start;
     balance->effort.solves++;
+    if (fault->status == STATUS_NUMERICAL && !balance->stencil->symmetric)
+        notes_add(balance->problem->notes,
+                  "on distorted quads a strong anisotropy can make the multipoint flux unstable; "
+                  "on triangles it cannot");
     balance->linear.backend->note_unused(balance->linear.library, balance->problem->notes);
     return solved;
 }

@@ -1,5 +1,6 @@
 // The `diffusion` model: its keys, and the theta scheme as a solver.
 #include "base/alloc.h"
+#include "base/timer.h"
 #include "src/implicit/implicit.h"
 #include "src/implicit/theta.h"
 
@@ -143,9 +144,12 @@ static void read_stepping(theta_t *scheme, config_t *config, fault_t *fault)
 static bool read_stencil(theta_t *scheme, const problem_t *problem, fault_t *fault)
 {
     tensor_t *medium = medium_read(problem, "model", KEYS, fault);
+    const double start = timer_now();
+    scheme->graph = graph_create(&problem->domain);
     const stencil_input_t input = {&scheme->graph, medium, &scheme->conditions,
                                    scheme->theta < 0.5 ? TIES_UNWANTED : TIES_STIFF};
     const bool read = stencil_create(&scheme->stencil, &input, problem, "scheme", fault);
+    scheme->balance.effort.assembly_seconds = timer_now() - start;
     free(medium);
     return read;
 }
@@ -177,7 +181,6 @@ static bool read_scheme(theta_t *scheme, problem_t *problem, fault_t *fault)
     scheme->conditions = conditions_read(problem, &problem->boundaries, false, fault);
     if (!team_agree(&problem->domain.team, fault))
         return false;
-    scheme->graph = graph_create(&problem->domain);
     return read_stencil(scheme, problem, fault) && read_cells(scheme, problem, fault) &&
            wells_read(&scheme->wells, problem, WELLS, false, NULL, fault) &&
            carrier_read(&scheme->carrier, problem, &scheme->graph, fault) &&

@@ -26,7 +26,7 @@ graph_t graph_create(const domain_t *domain)
 {
     const mesh_t *mesh = &domain->mesh;
     graph_t graph = {.domain = domain};
-    ALLOC(graph.edge_of, mesh->cell_count);
+    ALLOC_LARGE(graph.edge_of, mesh->cell_count);
     ALLOC(graph.area, mesh->cell_count);
     for (lidx_t cell = 0; cell < mesh->cell_count; cell++) {
         graph.area[cell] = geometry_area(mesh, cell);
@@ -37,7 +37,7 @@ graph_t graph_create(const domain_t *domain)
         }
     }
     graph.edge_count += graph.inner_count;
-    ALLOC(graph.edges, graph.edge_count);
+    ALLOC_LARGE(graph.edges, graph.edge_count);
 
     lidx_t inner = 0, outer = graph.inner_count;
     for (lidx_t cell = 0; cell < mesh->cell_count; cell++)

@@ -8,11 +8,16 @@ const config_key_t stencil_keys[] = {{.name = "flux", .fallback = "auto"}, {0}};
 enum { FLUX_AUTO, FLUX_TPFA, FLUX_MULTIPOINT };
 static const char *const FLUXES[] = {"auto", "tpfa", "multipoint", NULL};
 
+enum { USUAL_TERMS = 11 }; // per edge of a multipoint flux, with six triangles to a vertex
+
 static stencil_t empty_stencil(const graph_t *graph, bool multipoint)
 {
-    stencil_t stencil = {.multipoint = multipoint, .symmetric = true};
-    ALLOC(stencil.spans, graph->edge_count);
-    ALLOC(stencil.conductance, graph->edge_count);
+    const size_t edges = (size_t)graph->edge_count, room = edges * (multipoint ? USUAL_TERMS : 1);
+    stencil_t stencil = {.multipoint = multipoint, .symmetric = true, .term_room = (uint32_t)room};
+    ALLOC_LARGE(stencil.spans, edges);
+    ALLOC_LARGE(stencil.nodes, room);
+    ALLOC_LARGE(stencil.weights, room);
+    ALLOC_LARGE(stencil.conductance, edges);
     ALLOC(stencil.shift, graph->domain->mesh.cell_count);
     return stencil;
 }

@@ -132,7 +132,8 @@ bool theta_prepare(theta_t *scheme, fault_t *fault)
                                   .conditions = &scheme->conditions,
                                   .drift = scheme->carrier.drift,
                                   .storage = scheme->storage,
-                                  .sink = flow ? flow_field(flow)->withdrawal : NULL};
+                                  .sink = flow ? flow_field(flow)->withdrawal : NULL,
+                                  .effort = scheme->balance.effort};
     balance_prepare(&scheme->balance);
     scheme->sources_vary =
         property_varies_in_time(scheme->density) || (flow && flow_supply_varies(flow));

@@ -46,9 +46,9 @@ static void add_flaw(const builder_t *builder, lidx_t cell, const char *what)
         (!fault_clear(flaw) && flaw->precedence <= id))
         return;
     const point_t at = geometry_centroid(builder->mesh, cell);
-    flaw->status = STATUS_DONE;
-    fault_set(flaw, STATUS_BAD_INPUT, "the cell at (%g, %g) %s", at.x, at.y, what);
-    flaw->precedence = id;
+    fault_t here = {0};
+    fault_set(&here, STATUS_BAD_INPUT, "the cell at (%g, %g) %s", at.x, at.y, what);
+    fault_keep_lowest(flaw, &here, id);
 }
 
 // From the centroid to where the first two sides' perpendicular bisectors meet.
@@ -168,7 +168,7 @@ void two_point_build(stencil_t *stencil, const stencil_input_t *input, bool with
 {
     const graph_t *graph = input->graph;
     builder_t builder = {.input = input, .mesh = &graph->domain->mesh, .flaw = flaw};
-    ALLOC(builder.halves, builder.mesh->cell_count);
+    ALLOC_LARGE(builder.halves, builder.mesh->cell_count);
     for (lidx_t cell = 0; cell < builder.mesh->cell_count; cell++)
         measure_cell(&builder, cell, !with_terms, &stencil->shift[cell]);
     for (lidx_t edge = 0; edge < graph->edge_count; edge++) {

@@ -343,6 +343,11 @@ def test_an_unknown_preconditioner_is_one_message(run):
     assert "PETSC ERROR" not in message
 
 
+def test_a_petsc_error_on_one_rank_ends_them_all(run):
+    message = run(SINE, args=["--", "-options_file", "absent.txt"], ranks=2, status=2).stderr
+    assert message.count("absent.txt") == 1
+
+
 def test_only_a_solve_loads_petsc(ressac):
     def loads_petsc(*words):
         return "libpetsc" in ressac(*words, env={"LD_DEBUG": "files"}).stderr

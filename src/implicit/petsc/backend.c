@@ -1,17 +1,21 @@
 // linear_backend_t on PETSc's KSP.
 #include <petscksp.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "base/alloc.h"
+#include "base/timer.h"
 #include "src/implicit/linear.h"
 
 static const double DEFAULT_TOLERANCE = 1e-10;
+static const double PATIENCE = 5; // seconds
 enum { MOST_ITERATIONS = 2000, GMRES_RESTART = 60 };
 
 struct linear_library {
     MPI_Comm comm;
-    bool noted; // the unused options
-    bool first; // it started PETSc, and will end it
+    MPI_Comm failures; // a copy, on which ranks that failed look for each other
+    bool noted;        // the unused options
+    bool first;        // it started PETSc, and will end it
     int word_count;
     char **words;    // the command line, which PETSc keeps a pointer to
     char error[512]; // the first line of PETSc's last complaint
@@ -38,6 +42,22 @@ static PetscErrorCode record_error(MPI_Comm comm, int line, const char *function
     return code;
 }
 
+// An error on some ranks only, such as a file that rank 0 cannot open, leaves the others waiting
+// inside PETSc, where no fault can reach them. Ending the job is then the only way out.
+static void abort_if_alone(const linear_library_t *library, const fault_t *fault)
+{
+    MPI_Request request = MPI_REQUEST_NULL;
+    MPI_Ibarrier(library->failures, &request);
+    int all_failed = 0;
+    for (const double start = timer_now(); timer_now() - start < PATIENCE; usleep(1000)) {
+        MPI_Test(&request, &all_failed, MPI_STATUS_IGNORE);
+        if (all_failed)
+            return;
+    }
+    fprintf(stderr, "%s\n", fault->message);
+    MPI_Abort(library->comm, (int)fault->status);
+}
+
 static bool succeeded(const linear_library_t *library, PetscErrorCode code, fault_t *fault)
 {
     if (code == 0)
@@ -45,10 +65,13 @@ static bool succeeded(const linear_library_t *library, PetscErrorCode code, faul
     if (code == PETSC_ERR_MEM || code == PETSC_ERR_FP || code == PETSC_ERR_NOT_CONVERGED ||
         code == PETSC_ERR_CONV_FAILED || code == PETSC_ERR_MAT_LU_ZRPVT ||
         code == PETSC_ERR_MAT_CH_ZRPVT)
-        return fault_set(fault, STATUS_NUMERICAL, "the linear solver failed: PETSc says \"%s\"",
-                         library->error);
-    return fault_set(fault, STATUS_BAD_INPUT, "PETSc says \"%s\"; check the options after --",
-                     library->error);
+        fault_set(fault, STATUS_NUMERICAL, "the linear solver failed: PETSc says \"%s\"",
+                  library->error);
+    else
+        fault_set(fault, STATUS_BAD_INPUT, "PETSc says \"%s\"; check the options after --",
+                  library->error);
+    abort_if_alone(library, fault);
+    return false;
 }
 
 // The run has its own handlers for signals: they write checkpoints.
@@ -69,6 +92,7 @@ static linear_library_t *library_open(const problem_t *problem, fault_t *fault)
     linear_library_t *library;
     ALLOC(library, 1);
     library->comm = problem->domain.team.comm;
+    MPI_Comm_dup(library->comm, &library->failures);
     library->first = !PetscInitializeCalled;
     PetscErrorCode code = PetscPushErrorHandler(record_error, library);
     if (code == 0 && library->first)
@@ -82,6 +106,7 @@ static void library_close(linear_library_t *library)
     if (library->first && PetscInitializeCalled)
         (void)PetscFinalize();
     (void)PetscPopErrorHandler();
+    MPI_Comm_free(&library->failures);
     free(library->words);
     free(library);
 }
