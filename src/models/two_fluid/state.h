@@ -94,43 +94,48 @@ POINTWISE bool model_admissible(const physics_t *p, const double *q)
 // The pressure is the one at which the two masses fill the cell. The room that they take, less 1,
 // is a convex and falling function of x = ln rho_v, so there is always one root.
 typedef struct {
-    double excess, fall, bend; // the function, minus its derivative, and its second derivative
+    double liquid, vapour;
 } room_t;
 
 POINTWISE room_t room_taken(const physics_t *p, const double *w, double x)
 {
-    const double softness = p->a * p->gamma;
-    const double vapour = w[MASS + VAPOUR] * exponential(-x);
-    const double liquid = w[MASS + LIQUID] * (1 / p->liquid_scale) * exponential(-softness * x);
-    return (room_t){(liquid - 1) + vapour, vapour + softness * liquid,
-                    vapour + softness * softness * liquid};
+    return (room_t){w[MASS + LIQUID] * (1 / p->liquid_scale) * exponential(-p->a * p->gamma * x),
+                    w[MASS + VAPOUR] * exponential(-x)};
 }
 
-// Two of Halley's steps from the last pressure reach the last bit unless it has changed by some
-// percent. Each cubes the error, so the size of the second tells.
+POINTWISE double excess(room_t room)
+{
+    return (room.liquid - 1) + room.vapour;
+}
+
+// The root lies a step d from the last x, where the room is vapour exp(-d) + liquid exp(-a gamma
+// d). Reverting that series to the fourth power leaves an error under 1e-13 for a step under 0.003.
 POINTWISE bool model_settle(const physics_t *p, double *w)
 {
-    double step = 0;
-    UNROLLED
-    for (int pass = 0; pass < 2; pass++) {
-        const room_t room = room_taken(p, w, w[LOG_DENSITY]);
-        step = room.excess * room.fall / (square(room.fall) - 0.5 * room.excess * room.bend);
-        step = greater(lesser(step, 1), -1);
-        w[LOG_DENSITY] += step;
-    }
-    return (fabs(step) < 1e-5) & (w[MASS + LIQUID] > 0) & (w[MASS + VAPOUR] > 0);
+    const room_t room = room_taken(p, w, w[LOG_DENSITY]);
+    const double s = p->a * p->gamma, scale = 1 / (room.vapour + s * room.liquid);
+    const double t = scale * excess(room);
+    const double b = scale * (room.vapour + s * s * room.liquid) * (1.0 / 2);
+    const double c = scale * (room.vapour + s * s * s * room.liquid) * (1.0 / 6);
+    const double d = scale * (room.vapour + s * s * s * s * room.liquid) * (1.0 / 24);
+    w[LOG_DENSITY] += t + t * t * (b + t * (2 * b * b - c + t * (5 * b * (b * b - c) + d)));
+    return (fabs(t) * greater(s, 1) < 0.003) & (lesser(w[MASS + LIQUID], w[MASS + VAPOUR]) > 0);
 }
 
-// Brackets the root first, which works from anywhere and however little is left of a phase.
+// A few more such steps mend most cells. Bisection works from anywhere, however little is left of
+// a phase.
 #define HAS_RESCUE
 static bool model_rescue(const physics_t *p, double *w)
 {
-    double low = -100 / p->gamma, high = 100 / p->gamma;
-    if (!(room_taken(p, w, low).excess > 0 && room_taken(p, w, high).excess < 0))
+    double low = -100 / greater(p->gamma, 1), high = -low;
+    for (int pass = 0; pass < 3 && fabs(w[LOG_DENSITY]) < high; pass++)
+        if (model_settle(p, w))
+            return true;
+    if (!(excess(room_taken(p, w, low)) > 0 && excess(room_taken(p, w, high)) < 0))
         return false;
-    while (high - low > 1e-3) {
+    while (high - low > 1e-5) {
         const double middle = mean(low, high);
-        *(room_taken(p, w, middle).excess > 0 ? &low : &high) = middle;
+        *(excess(room_taken(p, w, middle)) > 0 ? &low : &high) = middle;
     }
     w[LOG_DENSITY] = low;
     return model_settle(p, w);
