@@ -68,6 +68,7 @@ static void sweep_tile(const sweep_t *sweep, tile_t *tile, tally_t *tally)
     tables_t *tables = sweep->scratch;
     if (sleep_if_dry(sweep, tile))
         return;
+    tables->coming = (coming_t){tile[1].block, tile[1].block + tile[1].bytes};
     load_cells(sweep, tile, tables);
     if (tile->sloped) {
         load_images(sweep, tile, tables);

@@ -299,8 +299,8 @@ tiles_t tiles_create(const domain_t *domain, const rim_t *rim, const scheme_t *s
     tiles_t tiles = {0};
     int room = 0;
     for (lidx_t first = 0; first < domain->owned; first += tiles.list[tiles.count++].reach[0]) {
-        if (tiles.count == room)
-            RESIZE(tiles.list, room += room / 2 + domain->owned / TILE_CELLS + 1);
+        if (tiles.count + 1 >= room)
+            RESIZE(tiles.list, room += room / 2 + domain->owned / TILE_CELLS + 2);
         tile_t *tile = &tiles.list[tiles.count];
 
         // A scattered run has large rings. One vector's worth of cells always fits.
@@ -309,6 +309,7 @@ tiles_t tiles_create(const domain_t *domain, const rim_t *rim, const scheme_t *s
             forget_cells(builder, tile);
         fill(builder, tile);
         forget_cells(builder, tile);
+        tile[1] = (tile_t){.block = tile->block};
     }
     free(builder->place_of);
     free(builder);

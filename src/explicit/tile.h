@@ -75,7 +75,7 @@ struct tile {
 
 typedef struct {
     int count;
-    tile_t *list;
+    tile_t *list; // an empty one follows the last
 } tiles_t;
 
 // Collective.

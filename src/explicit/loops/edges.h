@@ -156,14 +156,15 @@ static void cross_edges(const sweep_t *sweep, const tile_t *tile, tables_t *tabl
         const int count = padded(batch->count);
         if (tile->sloped) {
             const size_t stride = COUNT_OF(tables->faces[0]);
-            gather(batch->left[0], tables->faces[0], stride, FACE_VALUES, tile->left + first,
-                   count);
+            gather(batch->left[0], tables->faces[0], stride, FACE_VALUES, tile->left + first, count,
+                   &tables->coming);
             gather(batch->right[0], tables->faces[0], stride, FACE_VALUES, tile->right + first,
-                   count);
+                   count, &tables->coming);
         } else {
-            gather(batch->left[0], tables->q[0], TILE_ROOM, PRIMITIVES, tile->left + first, count);
-            gather(batch->right[0], tables->q[0], TILE_ROOM, PRIMITIVES, tile->right + first,
-                   count);
+            gather(batch->left[0], tables->q[0], TILE_ROOM, PRIMITIVES, tile->left + first, count,
+                   &tables->coming);
+            gather(batch->right[0], tables->q[0], TILE_ROOM, PRIMITIVES, tile->right + first, count,
+                   &tables->coming);
         }
         carry_batch(tile, batch);
         if (sweep->scheme->limited)

@@ -133,9 +133,10 @@ static void limit_alpha(const sweep_t *sweep, const tile_t *tile, tables_t *tabl
     const double dt = sweep->dt;
     const int count = padded(batch->count);
     const size_t stride = COUNT_OF(tables->behind[0]);
-    gather(tables->near[0][0], tables->behind[0], stride, SLOPED, tile->left + batch->first, count);
-    gather(tables->near[1][0], tables->behind[0], stride, SLOPED, tile->right + batch->first,
-           count);
+    gather(tables->near[0][0], tables->behind[0], stride, SLOPED, tile->left + batch->first, count,
+           &tables->coming);
+    gather(tables->near[1][0], tables->behind[0], stride, SLOPED, tile->right + batch->first, count,
+           &tables->coming);
     INDEPENDENT
     for (int i = 0; i < count; i++) {
         const vector_t normal = {normal_x[i], normal_y[i]};

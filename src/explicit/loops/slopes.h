@@ -133,7 +133,7 @@ POINTWISE void slopes_of(const sweep_t *sweep, const limiter_t *limiter, const t
         const int count = padded(batch_size(first, end));
         for (int k = 0; k < sides; k++)
             gather(tables->near[k][0], tables->q[0], TILE_ROOM, SLOPED, tile->near[k] + first,
-                   count);
+                   count, &tables->coming);
         mark_smooth(sweep, tables, first, count, sides);
         for (int v = 0; v < SLOPED; v++)
             if ((PRIMITIVE_VECTORS & ((1 << SLOPED) - 1)) >> v & 1)

@@ -9,6 +9,15 @@ enum {
     BATCH = 64, // edges or cells that are gathered at a time, so as to stay in the first cache
 };
 
+// The next tile's geometry, which is fetched from memory a line at a time while this one is at
+// work.
+typedef struct {
+    const char *line, *end;
+} coming_t;
+
+enum { CACHE_LINE = 64 };
+#define PREFETCH(address) __builtin_prefetch(address, 0, 2)
+
 // A batch of edges as a flux's loop takes it.
 typedef struct {
     double left[FACE_VALUES][BATCH], right[FACE_VALUES][BATCH];
@@ -37,6 +46,7 @@ typedef struct {
 
     double ones[BATCH], zeros[BATCH];
     batch_t batch;
+    coming_t coming;
 
     double behind[SLOPED][MESH_SIDES * TILE_ROOM + LANES]; // as `faces`, for a limited alpha
 } tables_t;
@@ -67,9 +77,13 @@ typedef double pair_t __attribute__((vector_size(16), aligned(8)));
 // to[row][i] = from[row][index[i]], with rows BATCH and `stride` apart. Plain loads in pairs beat
 // the gather instructions.
 POINTWISE void gather(double *restrict to, const double *restrict from, size_t stride, int rows,
-                      const place_t *index, int count)
+                      const place_t *index, int count, coming_t *coming)
 {
-    for (int i = 0; i < count; i += 2) {
+    const char *line = coming->line;
+    const size_t hop = line < coming->end ? CACHE_LINE : 0;
+    coming->line += hop * count / 2;
+    for (int i = 0; i < count; i += 2, line += hop) {
+        PREFETCH(line);
         const double *first = from + index[i], *second = from + index[i + 1];
         UNROLLED
         for (size_t row = 0; row < (size_t)rows; row++)

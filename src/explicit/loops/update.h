@@ -3,7 +3,20 @@
 
 #include "src/explicit/loops/tables.h"
 
-POINTWISE void sum_loop(const tile_t *tile, tables_t *tables, int sides)
+// Fetches cell i's line of each array that the next tile will read or write.
+POINTWISE void prefetch_cells(const sweep_t *sweep, size_t i)
+{
+    UNROLLED
+    for (int v = 0; v < STORED; v++) {
+        PREFETCH(sweep->from[v] + i);
+        PREFETCH(sweep->to[v] + i);
+    }
+    UNROLLED
+    for (int m = 0; m < MAPS; m++)
+        PREFETCH(sweep->maps[m] + i);
+}
+
+POINTWISE void sum_loop(const sweep_t *sweep, const tile_t *tile, tables_t *tables, int sides)
 {
     const place_t *edges[MESH_SIDES];
     UNROLLED
@@ -11,6 +24,8 @@ POINTWISE void sum_loop(const tile_t *tile, tables_t *tables, int sides)
         edges[k] = tile->edges[k];
     const int count = padded(tile->reach[0]);
     for (int i = 0; i < count; i += 2) {
+        if (i % LANES == 0)
+            prefetch_cells(sweep, tile[1].first + i);
         pair_t net[CONSERVED + 1];
         UNROLLED
         for (int k = 0; k < sides; k++) {
@@ -118,9 +133,9 @@ static void update_cells(const sweep_t *sweep, tile_t *tile, tables_t *tables, t
 {
     const int count = tile->reach[0];
     if (tile->sides == 3)
-        sum_loop(tile, tables, 3);
+        sum_loop(sweep, tile, tables, 3);
     else
-        sum_loop(tile, tables, 4);
+        sum_loop(sweep, tile, tables, 4);
 #ifdef HAS_SOURCES
     if (sweep->model->has_sources)
         update_loop(sweep, tile, tables, true);
