@@ -272,8 +272,8 @@ bool balance_solve(balance_t *balance, const double *source, fault_t *fault)
     balance->effort.solves++;
     if (fault->status == STATUS_NUMERICAL && !balance->stencil->symmetric)
         notes_add(balance->problem->notes,
-                  "on distorted quads a strong anisotropy can make the multipoint flux unstable; "
-                  "on triangles it cannot");
+                  "a strong anisotropy on distorted quads can defeat multigrid; triangles, or -- "
+                  "-pc_type lu, are then the remedy");
     balance->linear.backend->note_unused(balance->linear.library, balance->problem->notes);
     return solved;
 }

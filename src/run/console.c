@@ -114,6 +114,10 @@ static void print_results(const json_t *summary)
         printf("  balance of %-12s initial %-12.6g final %-12.6g residual %.1e\n", name,
                member(entry, "initial"), member(entry, "final"), member(entry, "residual"));
     }
+    json_object_foreach(json_object_get(summary, "boundary_flux"), name, entry)
+    {
+        printf("  flux in by %-12s %.9g\n", name, json_number_value(entry));
+    }
     json_object_foreach(json_object_get(summary, "errors"), name, entry)
     {
         printf("  error in %-14s L1 %-17.4e L2 %-15.4e max %.4e\n", name, member(entry, "l1"),
