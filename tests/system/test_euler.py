@@ -110,3 +110,11 @@ def test_streams_that_leave_a_vacuum_stay_positive(run, law, flux):
 )
 def test_bad_input_is_refused(run, settings, words):
     assert words in run(PIPE, settings, status=2).stderr
+
+
+@pytest.mark.verify
+def test_the_foot_of_a_step_feels_rayleighs_pitot_pressure(run, cases):
+    cells = run(cases / "euler" / "forward_step.ini", timeout=600).cells()
+    pitot = (1.2 * 9) ** 3.5 * (2.4 / (2.8 * 9 - 0.4)) ** 2.5
+    foot = np.hypot(cells["x"] - 0.6, cells["y"]).argmin()
+    assert cells["p"][foot] == pytest.approx(pitot, rel=0.02)
