@@ -92,12 +92,22 @@ POINTWISE speeds_t model_speeds(const physics_t *p, const double *l, const doubl
     return (speeds_t){lesser(l[U] - l[C], r[U] - r[C]), greater(l[U] + l[C], r[U] + r[C])};
 }
 
+// A predictor hardly damps a wave that hardly moves, so a hydraulic jump would never come to rest.
+// This viscosity acts where the slower wave steepens by more than its own speed.
+POINTWISE double jump_viscosity(const double *l, const double *r)
+{
+    const double flow = l[U] + r[U], quickening = flow > 0 ? r[C] - l[C] : l[C] - r[C];
+    return 0.5 * greater(l[U] - r[U] + quickening - 0.5 * fabs(fabs(flow) - (l[C] + r[C])), 0);
+}
+
 // The state stands on the mean of the two beds. It is trusted where both sides are above both beds,
 // their depths are within a factor of four, and it keeps half of the smaller.
 POINTWISE bool model_interface(const physics_t *p, const double *l, const double *r,
                                const double *star, double *left, double *right)
 {
-    const double h = star[VOLUME], discharge = star[QX], carried = discharge * discharge / h;
+    const double h = star[VOLUME], viscosity = jump_viscosity(l, r);
+    const double discharge = star[QX] - viscosity * (r[SURFACE] - l[SURFACE]);
+    const double carried = star[QX] * star[QX] / h - viscosity * (r[H] * r[U] - l[H] * l[U]);
     const double swell = h - mean(l[H], r[H]), half_rise = 0.5 * (r[SURFACE] - l[SURFACE]);
     left[VOLUME] = right[VOLUME] = discharge;
     left[QX] = carried + push(p, l, h, swell + half_rise);
