@@ -32,7 +32,7 @@ def measure(bench: Bench) -> Iterator[Figure]:
         raise Unavailable(f"{path} is absent: give its folder with --malpasset")
 
     def flood(order: int, end: float, ranks: int = 1) -> ressac.Run:
-        settings = {"mesh.file": path, "scheme.order": order, "time.end": end}
+        settings = {"data.folder": bench.malpasset, "scheme.order": order, "time.end": end}
         return ressac.run(bench, CASE, settings, ranks)
 
     one, two = flood(1, END), flood(1, END, ranks=2)
