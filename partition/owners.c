@@ -1,5 +1,6 @@
 #include "partition/owners.h"
 
+#include <math.h>
 #include <metis.h>
 
 #include "base/alloc.h"
@@ -11,11 +12,15 @@ enum {
     AHEAD = 16,               // cells between a prefetch and its use
 };
 
-// The cells and their common sides. Vertices are numbered along the curve, which spares METIS most
-// of its cache misses.
+// METIS spends its time merging the cells of a large mesh. Short runs of the curve are compact
+// already, and are merged for it while this many vertices remain.
+enum { LONGEST_RUN = 16, FEWEST_VERTICES = 50000, FEWEST_PER_PART = 2000 };
+
+// A vertex is a run of cells, and a link weighs as many sides as it stands for. Vertices are
+// numbered along the curve, which spares METIS most of its cache misses.
 typedef struct {
     idx_t count;
-    idx_t *starts, *links;
+    idx_t *starts, *links, *weights;
 } graph_t;
 
 typedef struct {
@@ -24,51 +29,66 @@ typedef struct {
     int part;
 } part_t;
 
-// METIS takes no loops and no double links, and periodic joins can make both.
+// METIS takes no loops and no double links.
 static void add_link(graph_t *graph, idx_t from, idx_t to)
 {
-    idx_t *end = &graph->starts[from + 1];
-    for (idx_t i = graph->starts[from]; i < *end; i++)
-        if (graph->links[i] == to)
-            return;
-    if (to != from)
+    if (to == from)
+        return;
+    idx_t *end = &graph->starts[from + 1], at = graph->starts[from];
+    while (at < *end && graph->links[at] != to)
+        at++;
+    if (at == *end)
         graph->links[(*end)++] = to;
+    graph->weights[at]++;
 }
 
-static graph_t graph_of(const mesh_t *mesh, const lidx_t *order)
+static graph_t graph_of(const mesh_t *mesh, const lidx_t *order, lidx_t run)
 {
-    graph_t graph = {.count = mesh->cell_count};
-    lidx_t *places = NULL;
-    ALLOC(places, mesh->cell_count);
+    graph_t graph = {.count = (mesh->cell_count + run - 1) / run};
+    lidx_t *vertices = NULL;
+    ALLOC(vertices, mesh->cell_count);
     for (lidx_t i = 0; i < mesh->cell_count; i++)
-        places[order[i]] = i;
+        vertices[order[i]] = i / run;
 
-    ALLOC(graph.starts, mesh->cell_count + 1);
+    ALLOC(graph.starts, graph.count + 1);
     ALLOC(graph.links, (size_t)mesh->cell_count * MESH_SIDES);
+    ALLOC(graph.weights, (size_t)mesh->cell_count * MESH_SIDES);
     for (lidx_t i = 0; i < mesh->cell_count; i++) {
         if (i + AHEAD < mesh->cell_count)
             __builtin_prefetch(mesh->neighbours[order[i + AHEAD]]);
-        graph.starts[i + 1] = graph.starts[i];
+        const lidx_t vertex = i / run;
+        if (i % run == 0)
+            graph.starts[vertex + 1] = graph.starts[vertex];
         for (int side = 0; side < MESH_SIDES; side++)
             if (mesh->neighbours[order[i]][side] >= 0)
-                add_link(&graph, i, places[mesh->neighbours[order[i]][side]]);
+                add_link(&graph, vertex, vertices[mesh->neighbours[order[i]][side]]);
     }
-    free(places);
+    free(vertices);
     return graph;
+}
+
+static lidx_t run_length(lidx_t cells, idx_t parts)
+{
+    const double length = cells / fmax(FEWEST_VERTICES, (double)parts * FEWEST_PER_PART);
+    return (lidx_t)fmax(1, fmin(length, LONGEST_RUN));
 }
 
 static bool cut_graph(const mesh_t *mesh, const lidx_t *order, idx_t count, idx_t *parts,
                       fault_t *fault)
 {
-    graph_t graph = graph_of(mesh, order);
+    const lidx_t run = run_length(mesh->cell_count, count);
+    graph_t graph = graph_of(mesh, order, run);
     idx_t options[METIS_NOPTIONS], constraints = 1, cut = 0;
     METIS_SetDefaultOptions(options);
     options[METIS_OPTION_UFACTOR] = IMBALANCE;
     const int outcome =
-        METIS_PartGraphKway(&graph.count, &constraints, graph.starts, graph.links, NULL, NULL, NULL,
-                            &count, NULL, NULL, options, &cut, parts);
+        METIS_PartGraphKway(&graph.count, &constraints, graph.starts, graph.links, NULL, NULL,
+                            graph.weights, &count, NULL, NULL, options, &cut, parts);
     free(graph.starts);
     free(graph.links);
+    free(graph.weights);
+    for (lidx_t i = mesh->cell_count - 1; i >= 0; i--)
+        parts[i] = parts[i / run];
     if (outcome == METIS_OK)
         return true;
     return fault_set(fault, STATUS_BAD_INPUT,

@@ -222,6 +222,17 @@ static void pieces_are_even_and_spread(void **state)
     domain_free(&domain);
 }
 
+// Here METIS is given runs of cells. Straight cuts across the strip would have 100 edges each.
+static void a_large_mesh_is_cut_evenly_and_across(void **state)
+{
+    (void)state;
+    const trial_t trial = {{1001, 100, RECTANGLE_TRIANGLE, false, false}, 0, {1, false, 1}};
+    domain_t domain = domain_on(MPI_COMM_WORLD, trial);
+    assert_true(domain.owned < 1.01 * (double)domain.total / domain.team.size);
+    assert_true(domain.cut <= 150 * (domain.team.size - 1));
+    domain_free(&domain);
+}
+
 static void too_much_refinement_is_refused_on_every_rank(void **state)
 {
     (void)state;
@@ -262,6 +273,7 @@ int main(void)
         cmocka_unit_test(domains_match_the_whole_mesh),
         cmocka_unit_test(hashes_see_one_bit_but_not_the_partition),
         cmocka_unit_test(pieces_are_even_and_spread),
+        cmocka_unit_test(a_large_mesh_is_cut_evenly_and_across),
         cmocka_unit_test(too_much_refinement_is_refused_on_every_rank),
         cmocka_unit_test(the_team_agrees_on_faults_and_sums),
     };
