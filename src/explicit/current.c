@@ -12,6 +12,8 @@ struct current {
     int first_column;
     bool varies; // in time
     double pace;
+    bool bounded;
+    double range[2 * MODEL_WIDTH];
 
     // By local cell, but for `velocities`, which the tiles share out.
     double *flux[MESH_SIDES]; // m2/s, out of each side
@@ -94,6 +96,9 @@ static void find_fluxes(engine_t *engine, double time, fault_t *fault)
             passing += fabs(current->flux[k][cell]);
         current->turnover[cell] = 0.5 * passing / (current->area[cell] * porosity_of(engine, cell));
     }
+    if (current->bounded)
+        memcpy(row_of(engine, CURRENT_TURNOVER), current->turnover,
+               mesh->cell_count * sizeof(double));
 }
 
 // The two views of an edge differ between regions and across a periodic join.
@@ -177,6 +182,33 @@ static void take_supply(engine_t *engine, double time, fault_t *fault)
                              : 0;
 }
 
+static void widen(double *range, double value)
+{
+    range[0] = lesser(range[0], value + 0.0);
+    range[1] = lesser(range[1], 0.0 - value);
+}
+
+static void find_range(engine_t *engine)
+{
+    const double *injection = row_of(engine, CURRENT_INJECTION);
+    const rim_t *rim = &engine->rim;
+    const int count = engine->model.loops->conserved;
+    for (int s = 0; s < count; s++) {
+        const double *state = engine->state[engine->copy][s];
+        double range[] = {INFINITY, INFINITY};
+        for (lidx_t cell = 0; cell < engine->domain->owned; cell++) {
+            widen(range, state[cell] / porosity_of(engine, cell));
+            if (injection && injection[cell] > 0)
+                widen(range, row_of(engine, CURRENT_ENTERING)[cell]);
+        }
+        for (const rim_side_t *side = rim->sides; side < rim->sides + rim->owned; side++)
+            if (side->boundary.given >> s & 1)
+                widen(range, side->boundary.values[s]);
+        copy_values(&engine->current->range[2 * s], range, 2);
+    }
+    team_min(&engine->domain->team, engine->current->range, 2 * count);
+}
+
 // Those that stay zero have no array.
 static void add_fields(engine_t *engine)
 {
@@ -195,6 +227,8 @@ static void add_fields(engine_t *engine)
     fields_add(fields, balanced ? cells : 0);
     fields_add(fields, computed ? cells : 0);
     fields_add(fields, computed ? cells : 0);
+    current->bounded = engine->model.carriage.bounded && engine->scheme.order == 2;
+    fields_add(fields, current->bounded ? cells : 0);
     engine->model.has_sources = balanced || (spreads && engine->scheme.order == 2);
 }
 
@@ -292,7 +326,14 @@ double current_refresh(engine_t *engine, double time, fault_t *fault)
         take_supply(engine, time, fault);
     if (current->varies)
         lay_current(engine, time, fault);
+    if (current->bounded)
+        find_range(engine);
     return current->pace;
+}
+
+const double *current_range(const current_t *current)
+{
+    return current && current->bounded ? current->range : NULL;
 }
 
 void current_evaluate(const engine_t *engine, lidx_t cell, double *values)

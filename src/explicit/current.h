@@ -17,6 +17,7 @@ enum {
     CURRENT_SINK,      // water that is taken out, with the cell's own scalar
     CURRENT_INJECTION, // water that is put in
     CURRENT_ENTERING,  // the scalar in that
+    CURRENT_TURNOVER,  // the water that passes through, over what the pores hold
     CURRENT_FIELDS,
 };
 
@@ -33,8 +34,13 @@ void current_free(current_t *current); // collective; takes NULL
 // Solves a computed flow. Collective; all return the same.
 bool current_start(engine_t *engine, fault_t *fault);
 
-// Takes what varies at `time`. Returns the least pace of a sweep on this rank. Not collective.
+// Takes what varies at `time`. Returns the least pace of a sweep on this rank. Collective, but the
+// fault is this rank's.
 double current_refresh(engine_t *engine, double time, fault_t *fault);
+
+// For a bounded model at order 2, each scalar's least value and then minus its greatest, over the
+// cells and what enters them, as of the last refresh. NULL otherwise.
+const double *current_range(const current_t *current);
 
 // Sets the last columns, if they are a computed flow's.
 void current_evaluate(const engine_t *engine, lidx_t cell, double *values);

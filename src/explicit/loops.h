@@ -77,6 +77,7 @@ static void sweep_tile(const sweep_t *sweep, tile_t *tile, tally_t *tally)
         } else {
             find_slopes(sweep, tile, tables);
             find_faces(sweep, tile, tables);
+            bound_faces(sweep, tile, tables);
         }
     }
     cross_edges(sweep, tile, tables, tally);

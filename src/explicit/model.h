@@ -66,6 +66,7 @@ typedef struct {
 typedef struct {
     bool carried;
     bool balanced;        // a given velocity's divergence draws on the cell's own scalar
+    bool bounded;         // order 2 keeps the scalars within their range; see loops/current.h
     int wall;             // the kind of boundary that stops the current
     double steepest;      // bounds |f'|, where the edges' speeds alone do not bound the step
     const char *entering; // the default scalar of wells; NULL if it takes no computed flow

@@ -14,6 +14,7 @@ sweep_t engine_sweep_of(engine_t *engine, double dt)
         .fields = &engine->fields,
         .ids = engine->domain->mesh.ids,
         .dimension = engine->domain->mesh.dimension,
+        .range = current_range(engine->current),
         .rim = &engine->rim,
         .scratch = engine->scratch,
         .time = engine->solver.time,

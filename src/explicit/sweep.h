@@ -12,6 +12,7 @@ struct sweep {
     const fields_t *fields;
     const gidx_t *ids;
     int dimension;
+    const double *range; // as current_range gives it
     rim_t *rim;
     void *scratch;
 

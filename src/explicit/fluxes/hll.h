@@ -16,6 +16,8 @@ POINTWISE void flux_hll(const physics_t *p, const edge_t *edge, const double *l,
     const double back = greater(-speeds.slow, 0), on = greater(speeds.fast, 0);
     const double scale = 1 / (back + on + TINY);
     flux->speed = greater(back, on);
-    blend_fluxes(p, &level, (blend_t){on * scale, back * scale, on * back * scale}, flux);
+    // Where no wave moves there may still be a flux, as in traffic at its greatest flow.
+    const double forward = back > 0 ? on * scale : 1;
+    blend_fluxes(p, &level, (blend_t){forward, back * scale, on * back * scale}, flux);
     add_levelling(p, l, r, &level, flux);
 }

@@ -14,7 +14,7 @@
 #define MOST_ALPHA 2.0
 
 // A wave that holds less of a jump than this has no say.
-#define SLIGHT_WAVE 0.02
+#define SLIGHT_WAVE 0.1
 
 // Where the neighbour behind a side would stand in 1D, variable v is found from the gradient. A
 // scalar is kept within the range of the true neighbours.

@@ -82,4 +82,4 @@ static double energy(const void *physics, const double *fields, const double *a,
 
 #define ADVECTION                                                                                  \
     SCALAR_LAW, .name = "advection", .parameters = parameters, .energy = energy,                   \
-                .carriage = {.steepest = 1, .entering = "0"}
+                .carriage = {.bounded = true, .steepest = 1, .entering = "0"}

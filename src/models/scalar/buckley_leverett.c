@@ -8,6 +8,7 @@ enum { SCALARS = 1 };
 #define LAW_POROUS 1
 #define LAW_BOUNDED
 #define HAS_SPLITTING
+#define HAS_ROUGHNESS
 
 typedef struct {
     double ratio;
@@ -41,6 +42,13 @@ POINTWISE speeds_t law_slopes(const physics_t *p, double a, double b, double ris
     (void)rise;
     const double peak = lesser(greater(p->inflection, lesser(a, b)), greater(a, b));
     return (speeds_t){lesser(law_secant(p, a, a), law_secant(p, b, b)), law_secant(p, peak, peak)};
+}
+
+// A slope across the inflection can steepen part of the fan into the shock, which then stays above
+// Welge's saturation however fine the mesh.
+POINTWISE bool model_smooth(const physics_t *p, const double *q, const double *neighbour)
+{
+    return (q[0] > p->inflection) == (neighbour[0] > p->inflection);
 }
 
 #define law_trusts keeps_fraction
