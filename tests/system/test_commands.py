@@ -55,12 +55,12 @@ def case(tmp_path):
 @pytest.mark.parametrize("name", BAD)
 def test_bad_input_gets_one_message(run, name):
     changes, words = BAD[name]
-    alone = run(DAM_BREAK, changes, status=2, timeout=30)
+    alone = run(DAM_BREAK, changes, status=2)
     assert alone.stdout == "" and alone.stderr.count("\n") == 1
     assert all(word in alone.stderr for word in words), alone.stderr
     assert not alone.directory.exists()
     if name in BAD_ON_THE_MESH:
-        shared = run(DAM_BREAK, changes, status=2, ranks=3, timeout=30)
+        shared = run(DAM_BREAK, changes, status=2, ranks=3)
         assert shared.stderr == alone.stderr or "GB" in words
         assert shared.stderr.count("\n") == 1
 

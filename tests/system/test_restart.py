@@ -39,8 +39,9 @@ RESTART = {"output": "case.out", "args": ["--restart"]}
 
 # What each model changes in CASE. All must take more than STEPS steps.
 STEPS = 13
-SCALAR = {"initial.h": "", "initial.c": "x < 6 ? 0.8 : 0.1 + 0.1 * y", "time.end": 6}
 OPEN = {"boundary.default.type": "open"}
+SLOW = {"time.end": 6, "output.every": 2}
+SCALAR = {"initial.h": "", "initial.c": "x < 6 ? 0.8 : 0.1 + 0.1 * y", **OPEN, **SLOW}
 GAS = {"initial.h": "", "initial.rho": "x < 6 ? 1 : 0.2 + 0.1 * y", **OPEN}
 EXPLICIT = {
     "shallow_water": {
@@ -55,7 +56,26 @@ EXPLICIT = {
         "output.gauge_every": 0.003,
     },
     "euler": {**GAS, "initial.p": "x < 6 ? 100 : 10", "scheme.order": 2},
-    "isothermal": {**GAS, "model.name": "euler", "model.law": "isothermal", "time.end": 3},
+    "isothermal": {**GAS, "model.name": "euler", "model.law": "isothermal", **SLOW},
+    "advection": {**SCALAR, "model.velocity_x": "1 + t / 6", "scheme.order": 2},
+    "burgers": {**SCALAR, "scheme.alpha": "limited"},
+    "traffic": SCALAR,
+    "buckley_leverett": SCALAR,
+    "linear_system": {
+        **SCALAR,
+        "initial.c": "",
+        "model.matrix": "0 1 1 0",
+        "initial.c1": "sin(x)",
+        "initial.c2": 0,
+    },
+    "leap_frog": {
+        **GAS,
+        "model.name": "acoustics",
+        "model.p0": 20,
+        "scheme.flux": "centred",
+        "boundary.default.type": "wall",
+        "output.gauge_every": 0.01,
+    },
 }
 IMPLICIT = {
     "diffusion": {
@@ -64,7 +84,6 @@ IMPLICIT = {
         "model.source": "0.1 * t",
         "scheme.theta": 0.5,
         "time.dt": 0.25,
-        "output.every": 2,
         "boundary.default.type": "dirichlet",
         "boundary.default.value": "0.1 * t",
     },
