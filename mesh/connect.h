@@ -28,9 +28,14 @@ __attribute__((always_inline)) static inline void mesh_prefetch(const mesh_t *me
                                                                 const void *by_node, size_t size)
 {
     enum { AHEAD = 12 };
-    for (int k = 0; cell + AHEAD < mesh->cell_count && k < mesh_corner_count(mesh, cell + AHEAD);
-         k++)
-        __builtin_prefetch((const char *)by_node + (size_t)mesh->corners[cell + AHEAD][k] * size);
+    if (cell + AHEAD >= mesh->cell_count)
+        return;
+    for (int k = 0; k < mesh_corner_count(mesh, cell + AHEAD); k++) {
+        const char *entry = (const char *)by_node + (size_t)mesh->corners[cell + AHEAD][k] * size;
+        __builtin_prefetch(entry);
+        if (size & (size - 1)) // it may lie across two cache lines
+            __builtin_prefetch(entry + size - 1);
+    }
 }
 
 // Sides between the same two nodes that cannot be neighbours: two that run the same way, so that
