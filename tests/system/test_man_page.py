@@ -4,7 +4,7 @@ import re
 
 import harness
 
-OPTION = r"--[a-z][a-z-]*"
+OPTION = r"(?<!=)--[a-z][a-z-]*"  # not one that is the value of another
 
 
 def test_it_has_every_command_and_option(ressac):
