@@ -89,14 +89,19 @@ bool balance_assemble(balance_t *balance, bool renew, fault_t *fault)
         return false;
     const double start = timer_now();
     matrix_t matrix = balance_matrix(balance);
-    balance->effort.preconditioners += renew || !balance->system;
-    if (balance->system)
-        linear->backend->update(balance->system, &matrix, renew, fault);
+    const bool is_new = !balance->system;
+    if (is_new)
+        balance->system = linear->backend->create(linear->library, &matrix, fault);
     else
-        balance->system = linear->backend->create(
-            linear->library, &matrix, balance->stencil->symmetric && !balance->drift, fault);
+        linear->backend->update(balance->system, &matrix, renew, fault);
     matrix_free(&matrix);
-    balance->effort.assembly_seconds += timer_now() - start;
+    const double assembled = timer_now();
+    if (is_new && fault_clear(fault))
+        balance->tolerance = linear->backend->configure(
+            balance->system, balance->stencil->symmetric && !balance->drift, fault);
+    balance->effort.preconditioners += renew || is_new;
+    balance->effort.assembly_seconds += assembled - start;
+    balance->effort.solve_seconds += timer_now() - assembled;
     return team_agree(&balance->graph->domain->team, fault);
 }
 
@@ -239,7 +244,7 @@ static bool correct(balance_t *balance, double reduction, fault_t *fault)
 
 static bool refine(balance_t *balance, const double *source, fault_t *fault)
 {
-    const double tolerance = balance->linear.backend->tolerance(balance->system);
+    const double tolerance = balance->tolerance;
     measure_t now = over_all_ranks(balance, begin(balance, source));
     // Where nothing flows, the misfit falls for ever and is all that there is.
     const double negligible = 1e-26 * now.misfit;

@@ -45,6 +45,7 @@ typedef struct {
     halo_t *halo;
     linear_t linear;
     linear_system_t *system;
+    double tolerance;
 } balance_t;
 
 // Every function is collective, and all ranks return the same.

@@ -24,16 +24,15 @@ typedef struct {
     // Notes, once, the options that nothing has read. A nested library leaves that to the first.
     void (*note_unused)(linear_library_t *library, notes_t *notes);
 
-    // Conjugate gradients if symmetric, otherwise GMRES, with algebraic multigrid.
-    linear_system_t *(*create)(linear_library_t *library, const matrix_t *matrix, bool symmetric,
-                               fault_t *fault);
+    linear_system_t *(*create)(linear_library_t *library, const matrix_t *matrix, fault_t *fault);
     void (*destroy)(linear_system_t *system);
 
     // New values in the same pattern. Unless `renew` is set, the preconditioner stays as it is.
     bool (*update)(linear_system_t *system, const matrix_t *matrix, bool renew, fault_t *fault);
 
-    // The relative tolerance that the user wants: -ksp_rtol.
-    double (*tolerance)(const linear_system_t *system);
+    // Chooses conjugate gradients if symmetric and GMRES if not, with algebraic multigrid, and then
+    // applies the user's options. Returns the relative tolerance that they ask for.
+    double (*configure)(linear_system_t *system, bool symmetric, fault_t *fault);
 
     // Starts from zero and lowers the residual by the factor `reduction`.
     bool (*solve)(linear_system_t *system, const double *right_side, double reduction,

@@ -241,7 +241,8 @@ def test_neumann_data_that_balance_only_in_the_limit_are_solved(run, gmsh, obser
         "boundary.left.value": -1,
         "exact.head": "exp(x) - exp(1) + 1",
     }
-    results = [run(GRID, overrides | on_file(gmsh(SQUARE, size=size))) for size in (0.1, 0.025)]
+    overrides |= on_file(gmsh(SQUARE, size=0.05))
+    results = [run(GRID, overrides | {"mesh.refine": level}) for level in (0, 1)]
     assert order_of(results, observed_order) > 1.8
     assert "imbalance" in results[0].stderr
     cells = results[0].cells()

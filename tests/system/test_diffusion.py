@@ -133,7 +133,10 @@ def test_a_drifting_gaussian_is_of_second_order(run, gmsh, observed_order, quads
         "exact.c": exact,
     }
     results = [
-        run(ROD, overrides | {"mesh.file": gmsh(SQUARE, size=size, quads=quads), "time.dt": size / 2})
+        run(
+            ROD,
+            overrides | {"mesh.file": gmsh(SQUARE, size=size, quads=quads), "time.dt": size / 2},
+        )
         for size in (0.05, 0.025)
     ]
     cells = [result.summary["cells"] for result in results]

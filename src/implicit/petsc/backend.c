@@ -26,7 +26,6 @@ struct linear_system {
     Mat matrix;
     Vec right_side, solution; // they borrow the caller's arrays
     KSP ksp;
-    PetscReal tolerance;
 };
 
 // Takes the place of the handler that prints a traceback on every rank.
@@ -185,7 +184,7 @@ static PetscErrorCode preallocate(Mat target, const matrix_t *matrix)
     return code;
 }
 
-static PetscErrorCode create_matrix(linear_system_t *system, const matrix_t *matrix, bool symmetric)
+static PetscErrorCode create_matrix(linear_system_t *system, const matrix_t *matrix)
 {
     MPI_Comm comm = system->library->comm;
     const PetscInt rows = matrix->rows;
@@ -195,15 +194,15 @@ static PetscErrorCode create_matrix(linear_system_t *system, const matrix_t *mat
     PetscCall(preallocate(system->matrix, matrix));
     PetscCall(MatSetOption(system->matrix, MAT_NO_OFF_PROC_ENTRIES, PETSC_TRUE));
     PetscCall(fill(system->matrix, matrix));
-    PetscCall(MatSetOption(system->matrix, MAT_SYMMETRIC, symmetric ? PETSC_TRUE : PETSC_FALSE));
-    PetscCall(MatSetOption(system->matrix, MAT_SYMMETRY_ETERNAL, PETSC_TRUE));
     PetscCall(VecCreateMPIWithArray(comm, 1, rows, PETSC_DETERMINE, NULL, &system->right_side));
     return VecCreateMPIWithArray(comm, 1, rows, PETSC_DETERMINE, NULL, &system->solution);
 }
 
-static PetscErrorCode create_solver(linear_system_t *system, bool symmetric)
+static PetscErrorCode create_solver(linear_system_t *system, bool symmetric, PetscReal *tolerance)
 {
     PC preconditioner = NULL;
+    PetscCall(MatSetOption(system->matrix, MAT_SYMMETRIC, symmetric ? PETSC_TRUE : PETSC_FALSE));
+    PetscCall(MatSetOption(system->matrix, MAT_SYMMETRY_ETERNAL, PETSC_TRUE));
     PetscCall(KSPCreate(system->library->comm, &system->ksp));
     PetscCall(KSPSetOperators(system->ksp, system->matrix, system->matrix));
     PetscCall(KSPSetType(system->ksp, symmetric ? KSPCG : KSPGMRES));
@@ -217,17 +216,16 @@ static PetscErrorCode create_solver(linear_system_t *system, bool symmetric)
     PetscCall(PCSetType(preconditioner, PCGAMG));
 #endif
     PetscCall(KSPSetFromOptions(system->ksp));
-    return KSPGetTolerances(system->ksp, &system->tolerance, NULL, NULL, NULL);
+    return KSPGetTolerances(system->ksp, tolerance, NULL, NULL, NULL);
 }
 
 static linear_system_t *system_create(linear_library_t *library, const matrix_t *matrix,
-                                      bool symmetric, fault_t *fault)
+                                      fault_t *fault)
 {
     linear_system_t *system;
     ALLOC(system, 1);
     system->library = library;
-    if (succeeded(library, create_matrix(system, matrix, symmetric), fault))
-        succeeded(library, create_solver(system, symmetric), fault);
+    succeeded(library, create_matrix(system, matrix), fault);
     return system;
 }
 
@@ -248,9 +246,11 @@ static bool system_update(linear_system_t *system, const matrix_t *matrix, bool 
            succeeded(system->library, KSPSetReusePreconditioner(system->ksp, reuse), fault);
 }
 
-static double system_tolerance(const linear_system_t *system)
+static double system_configure(linear_system_t *system, bool symmetric, fault_t *fault)
 {
-    return system->tolerance;
+    PetscReal tolerance = 0;
+    succeeded(system->library, create_solver(system, symmetric, &tolerance), fault);
+    return tolerance;
 }
 
 static PetscErrorCode iterate(linear_system_t *system, const double *right_side, double reduction,
@@ -291,6 +291,6 @@ const linear_backend_t linear_backend = {
     .create = system_create,
     .destroy = system_destroy,
     .update = system_update,
-    .tolerance = system_tolerance,
+    .configure = system_configure,
     .solve = system_solve,
 };
