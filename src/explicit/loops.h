@@ -40,6 +40,7 @@
 //   HAS_PREDICTOR  model_predictor(p, l, r, theta, left, right): its own SRNHR, in place of
 //                  model_interface; whether it can be trusted
 //   HAS_ROUGHNESS  model_smooth(p, q, neighbour): whether a slope may be drawn between them
+//   HAS_FILTER     model_filter(p, dx, dy): amends the limited slopes
 //   HAS_SOURCES    model_source(p, fields, before, dt, w): adds them to w, which was `before` at
 //   the
 //                  start of the step; and model_drift(p, fields, dt, q), the same for the half step

@@ -14,6 +14,11 @@ static void predict_centres(const sweep_t *sweep, tables_t *tables, int count)
         GET(q, tables->q, i, PRIMITIVES);
         GET(dx, tables->dx, i, SLOPED);
         GET(dy, tables->dy, i, SLOPED);
+#ifdef HAS_FILTER
+        model_filter(&p, dx, dy);
+        PUT(tables->dx, i, dx, SLOPED);
+        PUT(tables->dy, i, dy, SLOPED);
+#endif
         copy_values(ahead, q, PRIMITIVES);
         model_predict(&p, q, dx, dy, dt, ahead);
         PUT(tables->ahead, i, ahead, PRIMITIVES);

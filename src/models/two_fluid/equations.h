@@ -11,12 +11,17 @@
 
 #define HAS_PATH
 #define HAS_PREDICTOR
+#define HAS_FILTER
 #define HAS_SOURCES
+
+// The share of the pressure that the defect may reach, at a slip of over a third of the speed of
+// sound. Left to grow, it would drive the slip that it comes from to infinity in a finite time.
+#define MOST_DEFECT 0.2
 
 POINTWISE double defect(const physics_t *p, const double *q)
 {
-    return p->interfacial * q[RHO + VAPOUR] *
-           (square(q[U(VAPOUR)] - q[U(LIQUID)]) + square(q[V(VAPOUR)] - q[V(LIQUID)]));
+    const double slip = square(q[U(VAPOUR)] - q[U(LIQUID)]) + square(q[V(VAPOUR)] - q[V(LIQUID)]);
+    return p->interfacial * lesser(q[RHO + VAPOUR] * slip, MOST_DEFECT * q[P]);
 }
 
 // The volume that crosses the edge, per second and metre.
@@ -65,6 +70,17 @@ POINTWISE double right_share(const physics_t *p, const double *l, const double *
     return 0.5 - (0.5 - p->nu) * flow / (size + TINY);
 }
 
+// The pressure hardly holds the liquid back, so where it runs into slower liquid it forms a shock
+// that the predictor would leave undamped. This is the momentum that upwinding would pass there,
+// and less for a weak compression.
+POINTWISE double collision(const physics_t *p, const double *l, const double *r)
+{
+    const double mass = lesser(l[WETNESS] * l[RHO + LIQUID], r[WETNESS] * r[RHO + LIQUID]);
+    const double speed = greater(fabs(l[U(LIQUID)]), fabs(r[U(LIQUID)]));
+    const double closing = greater(l[U(LIQUID)] - r[U(LIQUID)], 0);
+    return (1 - p->fixed_weight) * 0.5 * mass * lesser(speed, 8 * closing) * closing;
+}
+
 // SRNHR for each phase, and for the pressure: P* = mean(P) - theta K jump(volume flux). It is not
 // trusted where a phase is over twenty times more plentiful on one side, or the predictor drains
 // it.
@@ -94,12 +110,13 @@ POINTWISE bool model_predictor(const physics_t *p, const double *l, const double
         const double f = mean(fl, fr) + p->predicted_fraction * (k == LIQUID ? surge : -surge);
         const double flow = start[k] - theta * (wr[MU(k)] * r[U(k)] - wl[MU(k)] * l[U(k)] +
                                                 f * rise + mean(dl, dr) * (fr - fl));
-        const double carried = flow * flow / mass[k];
+        const double carried = flow * flow / mass[k] + (k == LIQUID ? collision(p, l, r) : -0.0);
         left[MASS + k] = right[MASS + k] = flow;
         left[MU(k)] = carried + on_edge * fl * (squeeze + 0.5 * rise) + dl * (f - fl);
         right[MU(k)] = carried + on_edge * fr * (squeeze - 0.5 * rise) + dr * (f - fr);
         left[MV(k)] = right[MV(k)] = flow * (flow > 0 ? l[V(k)] : r[V(k)]);
     }
+    trusted &= greater(dl, dr) < 0.5 * MOST_DEFECT * lesser(l[P], r[P]);
     return trusted | (p->cell_gradient != 0);
 }
 
@@ -111,6 +128,21 @@ POINTWISE void follow(const physics_t *p, const double *from, double *q)
     q[WETNESS] = from[WETNESS] - (q[VOID] - from[VOID]);
     q[RHO + VAPOUR] = from[RHO + VAPOUR] * (1 + strain * (1 / p->gamma));
     q[RHO + LIQUID] = from[RHO + LIQUID] * (1 + strain * p->a);
+}
+
+// Where the void varies, the defect d feeds any shear of the vapour, and no drag checks it. So the
+// vapour's slopes are kept as far as it spreads, and dropped as far as it spins (the sensor of
+// Ducros et al. 1999). The viscosity of order 1 then damps its eddies.
+POINTWISE void model_filter(const physics_t *p, double *dx, double *dy)
+{
+    (void)p;
+    const double spread = square(dx[U(VAPOUR)] + dy[V(VAPOUR)]);
+    const double kept = spread / (spread + square(dx[V(VAPOUR)] - dy[U(VAPOUR)]) + TINY);
+    UNROLLED
+    for (int v = U(VAPOUR); v <= V(VAPOUR); v++) {
+        dx[v] *= kept;
+        dy[v] *= kept;
+    }
 }
 
 POINTWISE void model_predict(const physics_t *p, const double *q, const double *dx,

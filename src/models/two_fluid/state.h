@@ -108,11 +108,29 @@ POINTWISE double excess(room_t room)
     return (room.liquid - 1) + room.vapour;
 }
 
+// A phase that has all but vanished has no velocity of its own. Under this fraction it is drawn to
+// the other's, and the sum of the momenta is kept.
+#define TRACE 5e-4
+
+POINTWISE void bind_trace(room_t room, double *w)
+{
+    const double bond = square(greater(1 - lesser(room.liquid, room.vapour) * (1 / TRACE), 0)) /
+                        (w[MASS + LIQUID] + w[MASS + VAPOUR]);
+    UNROLLED
+    for (int axis = 0; axis < 2; axis++) {
+        double *liquid = &w[MU(LIQUID) + axis], *vapour = &w[MU(VAPOUR) + axis];
+        const double passed = bond * (w[MASS + LIQUID] * *vapour - w[MASS + VAPOUR] * *liquid);
+        *liquid += passed;
+        *vapour -= passed;
+    }
+}
+
 // The root lies a step d from the last x, where the room is vapour exp(-d) + liquid exp(-a gamma
 // d). Reverting that series to the fourth power leaves an error under 1e-13 for a step under 0.003.
 POINTWISE bool model_settle(const physics_t *p, double *w)
 {
     const room_t room = room_taken(p, w, w[LOG_DENSITY]);
+    bind_trace(room, w);
     const double s = p->a * p->gamma, scale = 1 / (room.vapour + s * room.liquid);
     const double t = scale * excess(room);
     const double b = scale * (room.vapour + s * s * room.liquid) * (1.0 / 2);
