@@ -7,22 +7,11 @@ import shutil
 
 import numpy as np
 import pytest
+from jobs import DAM_BREAK
 
 from results import Result
 
-DAM = """
-[mesh]
-x = 0 12
-cells = 50
-[model]
-name = shallow_water
-[time]
-end = 0.4
-[initial]
-h = x < 6 ? 6 : 2
-[boundary.default]
-type = open
-"""
+DAM = DAM_BREAK.replace("y = 0 1\ncells = 36 3\nshape = crossed", "cells = 50")
 EXACT = "[exact]\nsolution = riemann\n"
 
 # At time 0 a cell holds the value at its centroid, so all that follows can be worked out by hand.
