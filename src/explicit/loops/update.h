@@ -140,8 +140,10 @@ static void update_cells(const sweep_t *sweep, tile_t *tile, tables_t *tables, t
     if (sweep->model->has_sources)
         update_loop(sweep, tile, tables, true);
     else
-#endif
         update_loop(sweep, tile, tables, false);
+#else
+    update_loop(sweep, tile, tables, false);
+#endif
     if (sweep->gains)
         note_gains(sweep, tile, tables);
 
