@@ -9,6 +9,7 @@
 static const double GROWTH = 1.5;   // the most that a step may exceed the one before
 static const double OVERRUN = 1.1;  // how far past time.cfl a step may turn out to be
 static const double IDLE_DT = 1e-3; // seconds; the first step while nothing moves
+static const double STALL = 1e-10;  // a limit this small beside the time so far would never end
 enum { MOST_HALVINGS = 8, MOST_ATTEMPTS = 60 };
 
 // While nothing moves there is no limit, but rain or a hydrograph may start at any time.
@@ -52,16 +53,6 @@ static double shorter_step(const scheme_t *scheme, const verdict_t *verdict, dou
     return verdict->failed && scheme->cfl <= 1 && ++*halvings <= MOST_HALVINGS ? 0.5 * dt : 0;
 }
 
-static bool refuse_stall(const engine_t *engine, double dt, fault_t *fault)
-{
-    return fault_set(
-        fault, STATUS_NUMERICAL,
-        "%s: at t = %.9g the time step has fallen to %.3g s, which no longer moves the "
-        "clock: some wave speed is growing without bound%s%s",
-        config_path(engine->problem->config), engine->solver.time, dt,
-        engine->model.advice ? ". " : "", engine->model.advice ? engine->model.advice : "");
-}
-
 bool engine_advance(solver_t *solver, double until, bool *stop, fault_t *fault)
 {
     engine_t *engine = (engine_t *)solver;
@@ -73,9 +64,6 @@ bool engine_advance(solver_t *solver, double until, bool *stop, fault_t *fault)
     for (int attempt = 0, halvings = 0;; attempt++) {
         const bool lands = until - solver->time <= wanted * (1 + 1e-9);
         const double dt = lands ? until - solver->time : wanted;
-        if (!lands && !(dt > 1e-13 * solver->time))
-            return refuse_stall(engine, dt, fault);
-
         const sweep_t sweep = engine_sweep_of(engine, dt);
         verdict_t verdict;
         if (!engine_sweep(engine, &sweep, solver->time + 0.5 * dt, stop, &verdict, fault))
@@ -86,7 +74,7 @@ bool engine_advance(solver_t *solver, double until, bool *stop, fault_t *fault)
             engine->repeats += engine->domain->team.rank == 0;
             continue;
         }
-        if (verdict.failed)
+        if (verdict.failed || verdict.limit < STALL * solver->time)
             return engine_blame(engine, &verdict, dt, fault);
 
         engine_accept(engine, &verdict, dt);

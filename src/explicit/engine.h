@@ -56,5 +56,6 @@ bool engine_sweep(engine_t *engine, const sweep_t *sweep, double when, bool *sto
 // Makes the other copy the present state, and books the sweep's flows over `dt`.
 void engine_accept(engine_t *engine, const verdict_t *verdict, double dt);
 
-// Records where a failed sweep broke down. Returns false. Collective.
+// Records the cell where a sweep failed, or else the one that limits the step. Returns false.
+// Collective.
 bool engine_blame(const engine_t *engine, const verdict_t *verdict, double dt, fault_t *fault);

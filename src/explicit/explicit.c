@@ -180,7 +180,7 @@ static bool lay_out_case(engine_t *engine, const problem_t *problem, fault_t *fa
     engine_start(engine, fault);
     if (!team_agree(team, fault))
         return false;
-    rim_create(&engine->rim, problem, &engine->model, fault);
+    rim_create(&engine->rim, problem, &engine->model, &engine->fields, fault);
     return team_agree(team, fault);
 }
 

@@ -114,3 +114,13 @@ void fields_of_cell(const fields_t *fields, lidx_t cell, double *values)
     for (int f = 0; f < fields->count; f++)
         values[f] = fields->list[f].values ? fields->list[f].values[cell] : fields->list[f].uniform;
 }
+
+void fields_near_cell(const fields_t *fields, lidx_t cell, point_t point, double *values)
+{
+    fields_of_cell(fields, cell, values);
+    for (int f = 0; f < fields->count; f++) {
+        fault_t fault = {0};
+        const double value = property_at(fields->list[f].property, cell, point, 0, &fault);
+        values[f] = fault_clear(&fault) ? value : values[f];
+    }
+}

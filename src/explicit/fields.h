@@ -33,3 +33,6 @@ void fields_refresh(fields_t *fields, const mesh_t *mesh, double time, fault_t *
 double fields_next_time(const fields_t *fields, double time);
 
 void fields_of_cell(const fields_t *fields, lidx_t cell, double *values);
+
+// The values at time 0 on a point of the cell's outline, or the cell's own where there are none.
+void fields_near_cell(const fields_t *fields, lidx_t cell, point_t point, double *values);

@@ -39,10 +39,10 @@
 //   HAS_LEVELLING  model_level(p, l, r): moves both onto one bed, for fluxes that know of none
 //   HAS_PREDICTOR  model_predictor(p, l, r, theta, left, right): its own SRNHR, in place of
 //                  model_interface; whether it can be trusted
-//   HAS_ROUGHNESS  model_smooth(p, q, neighbour): whether a slope may be drawn between them
-//   HAS_FILTER     model_filter(p, dx, dy): amends the limited slopes
-//   HAS_SOURCES    model_source(p, fields, before, dt, w): adds them to w, which was `before` at
-//   the
+//   HAS_ROUGHNESS  model_smooth(p, q, neighbour): how much of its slopes a cell may keep, 0 to 1
+//   HAS_APPROACH   model_approach(p, boundary, q): moves q and its INNER values up to a boundary
+//   side HAS_FILTER     model_filter(p, dx, dy): amends the limited slopes HAS_SOURCES
+//   model_source(p, fields, before, dt, w): adds them to w, which was `before` at the
 //                  start of the step; and model_drift(p, fields, dt, q), the same for the half step
 //   HAS_RESCUE     model_rescue(p, w): a slower try where model_settle failed. Need not vectorise
 //   HAS_MAPS       model_track(p, q, time, maps): takes in a state; maps start as -INFINITY

@@ -63,7 +63,9 @@ static void list_sides(rim_t *rim, const problem_t *problem, const model_t *mode
                 .length = shape.length,
                 .boundary = {.kind = (int)(rim->conditions[c].kind - model->boundaries),
                              .given = rim->conditions[c].given,
-                             .normal = shape.normal},
+                             .normal = shape.normal,
+                             .distance =
+                                 shape.offset.x * shape.normal.x + shape.offset.y * shape.normal.y},
             };
             rim->owned += cell < problem->domain.owned;
         }
@@ -85,7 +87,8 @@ static void take_values(rim_t *rim, double time, bool all, fault_t *fault)
         }
 }
 
-bool rim_create(rim_t *rim, const problem_t *problem, const model_t *model, fault_t *fault)
+bool rim_create(rim_t *rim, const problem_t *problem, const model_t *model, const fields_t *fields,
+                fault_t *fault)
 {
     *rim = (rim_t){.condition_count = problem->boundaries.count};
     ALLOC(rim->conditions, rim->condition_count);
@@ -99,6 +102,8 @@ bool rim_create(rim_t *rim, const problem_t *problem, const model_t *model, faul
                 condition->fields[k] && field_varies_in_time(condition->fields[k]);
     }
     list_sides(rim, problem, model);
+    for (rim_side_t *side = rim->sides; side < rim->sides + rim->count; side++)
+        fields_near_cell(fields, side->cell, side->midpoint, side->boundary.fields);
     take_values(rim, 0, true, fault);
     return fault_clear(fault);
 }

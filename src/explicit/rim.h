@@ -2,7 +2,7 @@
 #pragma once
 
 #include "io/field.h"
-#include "src/explicit/model.h"
+#include "src/explicit/fields.h"
 
 typedef struct {
     const boundary_kind_t *kind;
@@ -34,7 +34,8 @@ typedef struct {
 } rim_t;
 
 // Reads the conditions, and takes their values at time 0. Not collective.
-bool rim_create(rim_t *rim, const problem_t *problem, const model_t *model, fault_t *fault);
+bool rim_create(rim_t *rim, const problem_t *problem, const model_t *model, const fields_t *fields,
+                fault_t *fault);
 void rim_free(rim_t *rim);
 
 // The index of a cell's boundary side.

@@ -108,24 +108,39 @@ static void list_values(const engine_t *engine, lidx_t cell, char *text, size_t 
                          engine->model.stored_names[v], engine->state[!engine->copy][v][cell]);
 }
 
+static void explain(const engine_t *engine, const verdict_t *verdict, double dt, char *text,
+                    size_t size)
+{
+    if (!verdict->failed) {
+        snprintf(text, size, "whose waves have brought the time step down to %.3g s",
+                 verdict->limit);
+        return;
+    }
+    const size_t used = snprintf(text, size, "where %s needs finite values and %s",
+                                 engine->model.name, engine->model.admissible);
+    if (dt > verdict->limit && used < size)
+        snprintf(text + used, size - used,
+                 ". The step of %.3g s is above the stable %.3g s: lower time.%s", dt,
+                 verdict->limit, engine->scheme.dt > 0 ? "dt" : "cfl");
+}
+
 bool engine_blame(const engine_t *engine, const verdict_t *verdict, double dt, fault_t *fault)
 {
-    if (verdict->own.failed_id != INT64_MAX) {
-        const point_t at = geometry_centroid(&engine->domain->mesh, verdict->own.failed_cell);
-        char values[512] = "", advice[128] = "";
-        list_values(engine, verdict->own.failed_cell, values, sizeof values);
-        if (dt > verdict->limit)
-            snprintf(advice, sizeof advice,
-                     ". The step of %.3g s is above the stable %.3g s: lower time.%s", dt,
-                     verdict->limit, engine->scheme.dt > 0 ? "dt" : "cfl");
+    const tally_t *own = &verdict->own;
+    if (verdict->failed ? own->failed_id != INT64_MAX : 2 / own->pace == verdict->limit) {
+        const lidx_t cell = verdict->failed ? own->failed_cell : own->fastest_cell;
+        const point_t at = geometry_centroid(&engine->domain->mesh, cell);
+        const char *advice = engine->model.advice;
+        char values[512] = "", reason[512];
+        list_values(engine, cell, values, sizeof values);
+        explain(engine, verdict, dt, reason, sizeof reason);
+        fault->precedence = engine->domain->mesh.ids[cell];
         fault_set(fault, STATUS_NUMERICAL,
                   "%s: the solution broke down in the step from t = %.9g, in cell %lld at "
-                  "(%.9g, %.9g): %s, where %s needs finite values and %s%s%s%s",
+                  "(%.9g, %.9g): %s, %s%s%s",
                   config_path(engine->problem->config), engine->solver.time,
-                  (long long)verdict->own.failed_id, at.x, at.y, values, engine->model.name,
-                  engine->model.admissible, advice, engine->model.advice ? ". " : "",
-                  engine->model.advice ? engine->model.advice : "");
-        fault->precedence = verdict->own.failed_id;
+                  (long long)fault->precedence, at.x, at.y, values, reason, advice ? ". " : "",
+                  advice ? advice : "");
     }
     team_agree(&engine->domain->team, fault);
     return false;

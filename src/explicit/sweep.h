@@ -26,8 +26,9 @@ struct sweep {
 };
 
 struct tally {
-    double pace;      // the largest sum of length times wave speed over area; dt may be 2 / pace
-    gidx_t failed_id; // the lowest of a cell of `to` that is not admissible, or INT64_MAX
+    double pace;         // the largest sum of length times wave speed over area; dt may be 2 / pace
+    lidx_t fastest_cell; // one that sets it
+    gidx_t failed_id;    // the lowest of a cell of `to` that is not admissible, or INT64_MAX
     lidx_t failed_cell;
     gidx_t fallbacks; // edges that took HLL in place of the chosen flux
     gidx_t fixes;     // edges where the flux applied its entropy fix

@@ -26,12 +26,14 @@ static void predict_centres(const sweep_t *sweep, tables_t *tables, int count)
 #ifdef HAS_SOURCES
     if (!sweep->model->has_sources)
         return;
+
+    // Without its slopes a cell lacks the forces that would balance the sources.
     INDEPENDENT
     for (int i = 0; i < count; i++) {
         double ahead[PRIMITIVES], fields[FIELDS + 1];
         GET(ahead, tables->ahead, i, PRIMITIVES);
         GET(fields, tables->fields, i, FIELDS);
-        model_drift(&p, fields, dt, ahead);
+        model_drift(&p, fields, tables->smooth[i] * dt, ahead);
         PUT(tables->ahead, i, ahead, PRIMITIVES);
     }
 #endif

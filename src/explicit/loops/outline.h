@@ -16,6 +16,9 @@ static bool look_outside(const sweep_t *sweep, const tables_t *tables, tile_side
         side->boundary.portion = condition->wetted > 0 ? tables->w[0][at.place] / condition->wetted
                                                        : 1 / condition->length;
     turn_to_edge(inside, FACE_VALUES, PRIMITIVE_VECTORS, side->boundary.normal);
+#ifdef HAS_APPROACH
+    model_approach(sweep->physics, &side->boundary, inside);
+#endif
 #ifdef HAS_CURRENT
     inside[CURRENT] = side->velocity;
 #endif
@@ -112,7 +115,7 @@ static void cross_boundary(const sweep_t *sweep, const tile_t *tile, tables_t *t
         for (int i = 0; i < count; i++)
             if (imposed[i])
                 impose_flux(sweep, tables, i);
-        if (tile->sloped)
+        if (INNER > 0)
             add_inner_paths(sweep, tables);
         for (int i = 0; i < count; i++)
             finish_side(&sweep->rim->sides[sides[i].index], tables, batch->first + i);

@@ -94,9 +94,9 @@ POINTWISE void slope_loop(const limiter_t *chosen, const tile_t *tile, tables_t 
             for (int k = 0; k < sides; k++)
                 steps[c][k] = dx[c] * offsets.x[k][i] + dy[c] * offsets.y[k][i];
         }
-        const double factor =
-            tables->smooth[i] * (width == 1 ? limit_scalar(&limiter, rises[0], steps[0], sides)
-                                            : limit_vector(&limiter, rises, steps, sides));
+        const double factor = tables->smooth[first + i] *
+                              (width == 1 ? limit_scalar(&limiter, rises[0], steps[0], sides)
+                                          : limit_vector(&limiter, rises, steps, sides));
         UNROLLED
         for (int c = 0; c < width; c++) {
             tables->dx[v + c][first + i] = factor * dx[c];
@@ -117,12 +117,12 @@ POINTWISE void mark_smooth(const sweep_t *sweep, tables_t *tables, int first, in
         UNROLLED
         for (int k = 0; k < sides; k++) {
             GET(neighbour, tables->near[k], i, SLOPED);
-            smooth = model_smooth(&p, q, neighbour) ? smooth : 0;
+            smooth = lesser(smooth, model_smooth(&p, q, neighbour));
         }
 #else
-        (void)p, (void)first, (void)sides;
+        (void)p, (void)sides;
 #endif
-        tables->smooth[i] = smooth;
+        tables->smooth[first + i] = smooth;
     }
 }
 

@@ -33,7 +33,7 @@ typedef struct {
     double q[PRIMITIVES][TILE_ROOM];
 
     double near[MESH_SIDES][SLOPED][BATCH];
-    double smooth[BATCH]; // 0 or 1
+    double smooth[TILE_ROOM];
     double dx[SLOPED][TILE_ROOM], dy[SLOPED][TILE_ROOM];
     double raw[TILE_ROOM];
     double ahead[PRIMITIVES][TILE_ROOM];

@@ -147,7 +147,13 @@ static void update_cells(const sweep_t *sweep, tile_t *tile, tables_t *tables, t
     if (sweep->gains)
         note_gains(sweep, tile, tables);
 
-    tally->pace = greater(largest(tables->pace, count), tally->pace);
+    const double pace = largest(tables->pace, count);
+    if (pace > tally->pace) {
+        tally->pace = pace;
+        tally->fastest_cell = tile->first;
+        while (tables->pace[tally->fastest_cell - tile->first] != pace)
+            tally->fastest_cell++;
+    }
     if (any_marked(tables->failed, count))
         for (int i = 0; i < count; i++)
             if (tables->failed[i] != 0 && !rescue_cell(sweep, tile->first + i) &&

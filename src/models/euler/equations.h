@@ -125,10 +125,10 @@ POINTWISE bool model_interface(const physics_t *p, const double *l, const double
 }
 
 // Slopes through a near vacuum would drain it of mass or heat in a finite time.
-POINTWISE bool model_smooth(const physics_t *p, const double *q, const double *neighbour)
+POINTWISE double model_smooth(const physics_t *p, const double *q, const double *neighbour)
 {
     (void)p;
-    return (neighbour[RHO] <= 8 * q[RHO]) & (!IDEAL || neighbour[P] <= 8 * q[P]);
+    return ((neighbour[RHO] <= 8 * q[RHO]) & (!IDEAL || neighbour[P] <= 8 * q[P])) ? 1 : 0;
 }
 
 POINTWISE void model_predict(const physics_t *p, const double *q, const double *dx,

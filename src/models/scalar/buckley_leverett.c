@@ -46,9 +46,9 @@ POINTWISE speeds_t law_slopes(const physics_t *p, double a, double b, double ris
 
 // A slope across the inflection can steepen part of the fan into the shock, which then stays above
 // Welge's saturation however fine the mesh.
-POINTWISE bool model_smooth(const physics_t *p, const double *q, const double *neighbour)
+POINTWISE double model_smooth(const physics_t *p, const double *q, const double *neighbour)
 {
-    return (q[0] > p->inflection) == (neighbour[0] > p->inflection);
+    return ((q[0] > p->inflection) == (neighbour[0] > p->inflection)) ? 1 : 0;
 }
 
 #define law_trusts keeps_fraction

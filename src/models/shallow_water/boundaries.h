@@ -109,6 +109,22 @@ static void impose_discharge(const physics_t *p, double inflow, double given_dep
     outside[V] = inflow > 0 ? 0 : inside[V];
 }
 
+// A river's surface goes on sloping up to the boundary, as the bed does, but by no more than twice
+// the head that friction takes. Without this the last cell would lose half its slope. Still water
+// is left level.
+#define HAS_APPROACH
+static void model_approach(const physics_t *p, const boundary_t *boundary, double *q)
+{
+    if (boundary->kind == WALL || q[H] == 0)
+        return;
+    const double rise = boundary->fields[BED] - (q[SURFACE] - q[H]);
+    const double loss = square(boundary->fields[MANNING] * square(inverse_cbrt(q[H]))) * q[U] *
+                        sqrt(q[U] * q[U] + q[V] * q[V]) * boundary->distance;
+    const double tilt = lesser(greater(-2 * loss, lesser(rise, 0)), greater(rise, 0));
+    q[SURFACE] += tilt;
+    q[PUSH] += push(p, q, q[H], tilt);
+}
+
 static bool model_boundary(const physics_t *p, const boundary_t *boundary, const double *inside,
                            double *outside)
 {

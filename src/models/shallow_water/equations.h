@@ -32,6 +32,7 @@ enum { CONSERVED_VECTORS = 1 << QX, PRIMITIVE_VECTORS = 1 << U };
 typedef struct {
     double g;
     double wet_depth; // where the maps see water, and slopes are drawn
+    double steepest;  // the largest fall of bed and surface, over the depth, that a predictor takes
 } physics_t;
 
 POINTWISE void model_primitives(const physics_t *p, const double *fields, const double *w,
@@ -116,7 +117,10 @@ POINTWISE bool model_interface(const physics_t *p, const double *l, const double
 
     const double shallow = lesser(l[H], r[H]), deep = greater(l[H], r[H]);
     const double top_bed = greater(l[SURFACE] - l[H], r[SURFACE] - r[H]);
-    return (lesser(l[SURFACE], r[SURFACE]) > top_bed) & (4 * shallow >= deep) & (2 * h >= shallow);
+    const double fall =
+        lesser(2 * fabs(half_rise), fabs((l[SURFACE] - l[H]) - (r[SURFACE] - r[H])));
+    return (lesser(l[SURFACE], r[SURFACE]) > top_bed) & (fall <= p->steepest * shallow) &
+           (4 * shallow >= deep) & (2 * h >= shallow);
 }
 
 // Hydrostatic reconstruction (Audusse et al. 2004) on the bed of Chen and Noelle (2017), which is
@@ -137,11 +141,12 @@ POINTWISE void model_level(const physics_t *p, double *l, double *r)
     level_side(p, r, bed);
 }
 
-// Slopes through thin films on steep ground would collapse the time step.
-POINTWISE bool model_smooth(const physics_t *p, const double *q, const double *neighbour)
+// Slopes through thin films on steep ground would collapse the time step. They fade out as the
+// depth falls from the bed's step to half of it: a sudden switch would break a sheet into waves.
+POINTWISE double model_smooth(const physics_t *p, const double *q, const double *neighbour)
 {
     const double step = (neighbour[SURFACE] - neighbour[H]) - (q[SURFACE] - q[H]);
-    return lesser(q[H], neighbour[H]) >= greater(p->wet_depth, 0.5 * fabs(step));
+    return greater(2 * lesser(q[H], neighbour[H]) / greater(p->wet_depth, fabs(step)) - 1, 0);
 }
 
 POINTWISE void model_predict(const physics_t *p, const double *q, const double *dx,

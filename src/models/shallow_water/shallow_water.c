@@ -48,12 +48,23 @@ static bool plan(config_t *config, solver_plan_t *plan, fault_t *fault)
     return fault_clear(fault);
 }
 
+// The predictor knows nothing of friction, and takes a fall that friction balances for a push. At
+// order 2 such a fall is left only where slopes fade out, and there it would break a sheet into
+// waves.
+static double steepest_fall(const model_t *model, config_t *config, fault_t *fault)
+{
+    scheme_t scheme;
+    const bool second_order = scheme_read(&scheme, config, model, fault) && scheme.order == 2;
+    return second_order && property_given(config, "model", "manning") ? 0.2 : 1e30;
+}
+
 static bool configure(model_t *model, void *physics, problem_t *problem, fault_t *fault)
 {
     config_t *config = problem->config;
     *(physics_t *)physics = (physics_t){
         .g = config_number(config, "model", &parameters[GRAVITY], fault),
         .wet_depth = config_number(config, "model", &parameters[WET_DEPTH], fault),
+        .steepest = steepest_fall(model, config, fault),
     };
     model->has_gains = property_given(config, "model", "rain");
     model->has_sources = model->has_gains || property_given(config, "model", "manning") ||

@@ -82,8 +82,8 @@ POINTWISE double collision(const physics_t *p, const double *l, const double *r)
 }
 
 // SRNHR for each phase, and for the pressure: P* = mean(P) - theta K jump(volume flux). It is not
-// trusted where a phase is over twenty times more plentiful on one side, or the predictor drains
-// it.
+// trusted where a phase is over twenty times more plentiful on one side, where the predictor
+// drains it, or where the phases slip past each other at a quarter of the speed of sound.
 POINTWISE bool model_predictor(const physics_t *p, const double *l, const double *r, double theta,
                                double *left, double *right)
 {
