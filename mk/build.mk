@@ -4,8 +4,9 @@ CFLAGS ?= -O2 -g1
 WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wvla
 
 # These come after CFLAGS, because the same bits on any rank count depend on them: every operation
-# rounds once, wherever it stands in a loop. The last two change no value.
-EXACT := -fno-fast-math -ffp-contract=off -fno-math-errno -fno-trapping-math
+# rounds once, wherever it stands in a loop. gcc 12's straight-line vectoriser fuses a
+# rotation's products regardless, so it is off. The last two change no value.
+EXACT := -fno-fast-math -ffp-contract=off -fno-tree-slp-vectorize -fno-math-errno -fno-trapping-math
 
 PREPROCESS = -std=c11 -D_GNU_SOURCE -DRESSAC_VERSION='"$(VERSION)"' -I. $(LIBRARY_CFLAGS) $(CPPFLAGS)
 COMPILE = $(MPICC) $(PREPROCESS) $(WARNINGS) $(CFLAGS) $(EXACT) -MMD -MP
