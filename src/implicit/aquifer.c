@@ -74,7 +74,8 @@ bool aquifer_read(aquifer_t *aquifer, const problem_t *problem, const aquifer_la
     aquifer->field = create_field(problem->domain.mesh.cell_count);
     aquifer->conditions = conditions_read(problem, layout->boundaries, true, fault);
     tensor_t *medium = medium_read(problem, layout->section, CONDUCTIVITY, fault);
-    const stencil_input_t input = {&aquifer->graph, medium, &aquifer->conditions, TIES_SOLVED};
+    const stencil_input_t input = {&aquifer->graph, medium, &aquifer->conditions, TIES_SOLVED,
+                                   false};
     const bool read =
         team_agree(&problem->domain.team, fault) &&
         wells_read(&aquifer->wells, problem, layout->well_prefix, true, layout->entering, fault) &&

@@ -5,7 +5,7 @@
 typedef struct {
     const balance_t *balance;
     matrix_t matrix;
-    size_t first, end, room; // of the row in hand, which starts with its diagonal
+    size_t first, end, room; // of the row in hand, which starts with its diagonal until sorted
 } assembly_t;
 
 static void add_entry(assembly_t *assembly, lidx_t cell, double value)
@@ -49,6 +49,23 @@ static void add_edge(assembly_t *assembly, lidx_t edge, double sign)
         add_entry(assembly, e->right, sign * drift.right);
 }
 
+static void sort_row(assembly_t *assembly)
+{
+    gidx_t *columns = assembly->matrix.columns;
+    double *values = assembly->matrix.values;
+    for (size_t k = assembly->first + 1; k < assembly->end; k++) {
+        const gidx_t column = columns[k];
+        const double value = values[k];
+        size_t place = k;
+        for (; place > assembly->first && columns[place - 1] > column; place--) {
+            columns[place] = columns[place - 1];
+            values[place] = values[place - 1];
+        }
+        columns[place] = column;
+        values[place] = value;
+    }
+}
+
 matrix_t balance_matrix(const balance_t *balance)
 {
     const graph_t *graph = balance->graph;
@@ -71,6 +88,7 @@ matrix_t balance_matrix(const balance_t *balance)
         double *diagonal = &matrix->values[assembly.first];
         if (balance->anchored && balance->anchored[cell])
             *diagonal = *diagonal == 0 ? 1 : 2 * *diagonal;
+        sort_row(&assembly);
         matrix->first[cell + 1] = assembly.end;
     }
     return *matrix;

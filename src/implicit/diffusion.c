@@ -147,7 +147,7 @@ static bool read_stencil(theta_t *scheme, const problem_t *problem, fault_t *fau
     const double start = timer_now();
     scheme->graph = graph_create(&problem->domain);
     const stencil_input_t input = {&scheme->graph, medium, &scheme->conditions,
-                                   scheme->theta < 0.5 ? TIES_UNWANTED : TIES_STIFF};
+                                   scheme->theta < 0.5 ? TIES_UNWANTED : TIES_STIFF, true};
     const bool read = stencil_create(&scheme->stencil, &input, problem, "scheme", fault);
     scheme->balance.effort.assembly_seconds = timer_now() - start;
     free(medium);

@@ -7,8 +7,8 @@
 // This rank's rows, compressed. Rows are numbered rank after rank, and so are the columns.
 typedef struct {
     lidx_t rows;
-    size_t *first; // rows + 1 of them
-    gidx_t *columns;
+    size_t *first;   // rows + 1 of them
+    gidx_t *columns; // increasing along each row
     double *values;
 } matrix_t;
 

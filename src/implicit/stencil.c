@@ -39,7 +39,8 @@ static bool create_multipoint(stencil_t *stencil, const stencil_input_t *input, 
 {
     const team_t *team = &input->graph->domain->team;
     *stencil = empty_stencil(input->graph, true);
-    two_point_build(stencil, input, false, NULL);
+    if (input->advects)
+        two_point_build(stencil, input, false, NULL);
     multipoint_build(stencil, input, fault);
     gidx_t asymmetric = !stencil->symmetric;
     team_count(team, &asymmetric, 1);

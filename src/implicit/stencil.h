@@ -43,6 +43,7 @@ typedef struct {
     const tensor_t *medium;
     const conditions_t *conditions;
     ties_t ties;
+    bool advects; // the caller needs `conductance` even with a multipoint flux
 } stencil_input_t;
 
 extern const config_key_t stencil_keys[]; // flux

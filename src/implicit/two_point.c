@@ -66,6 +66,14 @@ static bool is_parallel(vector_t a, vector_t b, double slack)
     return area * area <= slack * slack * (a.x * a.x + a.y * a.y) * (b.x * b.x + b.y * b.y);
 }
 
+static double longest_side(const cell_shape_t *shape)
+{
+    double longest = 0;
+    for (int k = 0; k < MESH_SIDES; k++)
+        longest = shape->sides[k].length > longest ? shape->sides[k].length : longest;
+    return longest;
+}
+
 static void measure_cell(const builder_t *builder, lidx_t cell, bool at_centroid, vector_t *shift)
 {
     const mesh_t *mesh = builder->mesh;
@@ -73,13 +81,13 @@ static void measure_cell(const builder_t *builder, lidx_t cell, bool at_centroid
     const tensor_t medium = builder->input->medium[cell];
     const int sides = mesh_corner_count(mesh, cell);
     const double rounding = 16 * DBL_EPSILON * (fabs(shape.centroid.x) + fabs(shape.centroid.y));
+    const double slack = SLACK + rounding * longest_side(&shape) / shape.area;
     if (sides == 3 && !at_centroid)
         *shift = circumcentre(&shape);
     for (int k = 0; k < sides; k++) {
         const side_shape_t *side = &shape.sides[k];
         const vector_t to = {side->offset.x - shift->x, side->offset.y - shift->y};
         const double height = shape.area / side->length;
-        const double slack = SLACK + rounding / fmin(height, side->length);
         const double distance = to.x * side->normal.x + to.y * side->normal.y;
         builder->halves[cell][k] = (half_t){fabs(distance) <= slack * height ? 0 : distance,
                                             tensor_along(medium, side->normal), height};

@@ -193,7 +193,10 @@ static PetscErrorCode create_matrix(linear_system_t *system, const matrix_t *mat
     PetscCall(MatSetType(system->matrix, MATAIJ));
     PetscCall(preallocate(system->matrix, matrix));
     PetscCall(MatSetOption(system->matrix, MAT_NO_OFF_PROC_ENTRIES, PETSC_TRUE));
+    PetscCall(MatSetOption(system->matrix, MAT_SORTED_FULL, PETSC_TRUE));
     PetscCall(fill(system->matrix, matrix));
+    // That shortcut is for an empty matrix: left on for a second fill, PETSc 3.18 overruns memory.
+    PetscCall(MatSetOption(system->matrix, MAT_SORTED_FULL, PETSC_FALSE));
     PetscCall(VecCreateMPIWithArray(comm, 1, rows, PETSC_DETERMINE, NULL, &system->right_side));
     return VecCreateMPIWithArray(comm, 1, rows, PETSC_DETERMINE, NULL, &system->solution);
 }
