@@ -6,11 +6,10 @@
 #include "src/implicit/flow.h"
 
 struct current {
-    flow_t *flow;    // NULL if the case gives the velocity
-    int first_field; // CURRENT_X's place among the fields
-    int porosity;    // its place, or NO_INDEX
+    flow_t *flow;      // NULL if the case gives the velocity
+    int first_field;   // CURRENT_X's place among the fields
+    int porosity, bed; // their places, or NO_INDEX
     int first_column;
-    bool varies; // in time
     double pace;
     bool bounded;
     double range[2 * MODEL_WIDTH];
@@ -28,13 +27,26 @@ static double *row_of(const engine_t *engine, int field)
     return engine->fields.list[engine->current->first_field + field].values;
 }
 
+static double value_of(const engine_t *engine, int f, lidx_t cell)
+{
+    return engine->fields.list[f].values ? engine->fields.list[f].values[cell]
+                                         : engine->fields.list[f].uniform;
+}
+
 static double porosity_of(const engine_t *engine, lidx_t cell)
 {
     const int f = engine->current->porosity;
-    if (f == NO_INDEX)
-        return 1;
-    return engine->fields.list[f].values ? engine->fields.list[f].values[cell]
-                                         : engine->fields.list[f].uniform;
+    return f == NO_INDEX ? 1 : value_of(engine, f, cell);
+}
+
+// Water that climbs into the cell takes up to this share of the cell's own scalar away.
+static double climbing_loss(const engine_t *engine, lidx_t cell, int k)
+{
+    const int f = engine->current->bed;
+    const lidx_t other = engine->domain->mesh.neighbours[cell][k];
+    if (f == NO_INDEX || other < 0)
+        return 0;
+    return lesser(greater(0.5 * (value_of(engine, f, cell) - value_of(engine, f, other)), 0), 1);
 }
 
 // By Gauss's two points, so that a smooth velocity without divergence has next to none here. Taken
@@ -91,10 +103,13 @@ static void find_fluxes(engine_t *engine, double time, fault_t *fault)
             current->flux[side->side][side->cell] = 0;
 
     for (lidx_t cell = 0; cell < mesh->cell_count; cell++) {
-        double passing = current->flow ? fabs(flow_field(current->flow)->source[cell]) : 0;
-        for (int k = 0; k < MESH_SIDES; k++)
-            passing += fabs(current->flux[k][cell]);
-        current->turnover[cell] = 0.5 * passing / (current->area[cell] * porosity_of(engine, cell));
+        double in = 0, out = 0;
+        for (int k = 0; k < MESH_SIDES; k++) {
+            in += greater(-current->flux[k][cell], 0);
+            out += greater(current->flux[k][cell], 0);
+        }
+        current->turnover[cell] =
+            greater(in, out) / (current->area[cell] * porosity_of(engine, cell));
     }
     if (current->bounded)
         memcpy(row_of(engine, CURRENT_TURNOVER), current->turnover,
@@ -123,7 +138,7 @@ static void balance_cells(engine_t *engine)
         for (int k = 0; k < MESH_SIDES; k++) {
             const double rate = edge_flux(engine, cell, k) / current->area[cell];
             net += rate;
-            out += greater(rate, 0);
+            out += rate > 0 ? rate : -rate * climbing_loss(engine, cell, k);
         }
         if (divergence)
             divergence[cell] = net;
@@ -263,13 +278,12 @@ bool current_attach(engine_t *engine, problem_t *problem, fault_t *fault)
     if (!engine->model.carriage.carried)
         return true;
     current_t *current = ALLOC(engine->current, 1);
-    current->porosity = NO_INDEX;
+    current->porosity = current->bed = NO_INDEX;
     for (int f = 0; f < engine->fields.count; f++) {
-        const bool is_porosity = strcmp(engine->model.fields[f].name, "porosity") == 0;
-        if (is_porosity)
+        if (strcmp(engine->model.fields[f].name, "porosity") == 0)
             current->porosity = f;
-        if (strcmp(engine->model.fields[f].name, "bed") != 0)
-            current->varies |= property_varies_in_time(engine->fields.list[f].property);
+        if (strcmp(engine->model.fields[f].name, "bed") == 0)
+            current->bed = f;
     }
     if (current_is_computed(&engine->model, problem->config)) {
         current->flow = flow_create(problem, engine->model.carriage.entering, fault);
@@ -324,7 +338,7 @@ double current_refresh(engine_t *engine, double time, fault_t *fault)
         return 0;
     if (current->flow && flow_supply_varies(current->flow))
         take_supply(engine, time, fault);
-    if (current->varies)
+    if (engine->fields.varies_in_time)
         lay_current(engine, time, fault);
     if (current->bounded)
         find_range(engine);

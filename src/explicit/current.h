@@ -4,7 +4,7 @@
 // would not do: their means on the edges have a divergence, which piles the scalar up.
 //
 // A model with HAS_CURRENT sets model_t's `carriage`. Its fields start with any of its own, among
-// which may be `porosity`, and end with those below.
+// which may be `bed` and `porosity`, and end with those below.
 #pragma once
 
 #include "src/explicit/model.h"

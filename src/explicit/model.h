@@ -84,6 +84,7 @@ struct model {
 
     const config_key_t *parameters;  // of [model], which `configure` reads
     const config_key_t *scheme_keys; // of [scheme], likewise
+    const char *limiter;             // its default, if not the usual one
     const config_key_t *fields;      // of [model] and regions, with a value in each cell
     const config_key_t *initial;
     unsigned alternatives; // bits of initial keys for one thing: a region's hides the section's

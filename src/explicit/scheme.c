@@ -62,8 +62,12 @@ static void read_flux(scheme_t *scheme, config_t *config, const model_t *model, 
     if (scheme->flux->takes_alpha) {
         const char *alpha = config_text(config, "scheme", &scheme_keys[ALPHA], fault);
         scheme->limited = strcasecmp(alpha, "limited") == 0;
+        fault_t unread = {0};
         if (!scheme->limited)
-            scheme->alpha = config_number(config, "scheme", &scheme_keys[ALPHA], fault);
+            scheme->alpha = config_number(config, "scheme", &scheme_keys[ALPHA], &unread);
+        if (!fault_clear(&unread))
+            config_refuse(config, "scheme", "alpha", fault,
+                          "[scheme] alpha = %s should be a number above 0, or limited", alpha);
     }
     scheme->takes_span = scheme->flux->takes_span || scheme->limited;
 }
@@ -94,8 +98,9 @@ bool scheme_read(scheme_t *scheme, config_t *config, const model_t *model, fault
 
     scheme->order = (int)config_integer(config, "scheme", &scheme_keys[ORDER], 1, 2, fault);
     if (scheme->order == 2 || scheme->limited) {
-        scheme->limiter =
-            limiters[config_choice(config, "scheme", &scheme_keys[LIMITER], limiter_names, fault)];
+        config_key_t key = scheme_keys[LIMITER];
+        key.fallback = model->limiter ? model->limiter : key.fallback;
+        scheme->limiter = limiters[config_choice(config, "scheme", &key, limiter_names, fault)];
         scheme->rings = scheme->limiter.across_cells ? 3 : 2;
     }
     refuse_mismatch(scheme, config, model, fault);

@@ -1,5 +1,6 @@
 // Water that displaces oil (Buckley and Leverett 1942). With c the saturation of water and M the
 // mobility of oil over that of water, its share of the flow is f(c) = c^2 / (c^2 + M (1 - c)^2).
+#include "src/exact/builtin.h"
 #include "src/exact/root.h"
 #include "src/explicit/model.h"
 
@@ -8,7 +9,6 @@ enum { SCALARS = 1 };
 #define LAW_POROUS 1
 #define LAW_BOUNDED
 #define HAS_SPLITTING
-#define HAS_ROUGHNESS
 
 typedef struct {
     double ratio;
@@ -44,14 +44,9 @@ POINTWISE speeds_t law_slopes(const physics_t *p, double a, double b, double ris
     return (speeds_t){lesser(law_secant(p, a, a), law_secant(p, b, b)), law_secant(p, peak, peak)};
 }
 
-// A slope across the inflection can steepen part of the fan into the shock, which then stays above
-// Welge's saturation however fine the mesh.
-POINTWISE double model_smooth(const physics_t *p, const double *q, const double *neighbour)
-{
-    return ((q[0] > p->inflection) == (neighbour[0] > p->inflection)) ? 1 : 0;
-}
-
-#define law_trusts keeps_fraction
+// A prediction inside the shock would hold it above Welge's saturation, however fine the mesh.
+#define law_trusts(p, velocity, l, r, star)                                                        \
+    (keeps_fraction(p, velocity, l, r, star) & (fabs((l) - (r)) < 0.01))
 
 #include "src/models/scalar/equations.h"
 
@@ -77,6 +72,10 @@ static bool configure(model_t *model, void *physics, problem_t *problem, fault_t
     p->ratio = config_number(problem->config, "model", parameters, fault);
     p->inflection = root_between(bend, &p->ratio, 0, 1);
     model->carriage.steepest = law_secant(p, p->inflection, p->inflection);
+    if (builtin_key_is(problem->config, "scheme", "limiter", "superbee") ||
+        builtin_key_is(problem->config, "scheme", "limiter", "barth_jespersen"))
+        notes_add(problem->notes, "this limiter steepens the fan into the shock, which stays too "
+                                  "high on any mesh; van_leer and minmod do not");
     return configure_carriage(model, problem->config, fault);
 }
 
@@ -85,6 +84,7 @@ const model_t MODEL(buckley_leverett) = {
     ONE_SCALAR,
     .name = "buckley_leverett",
     .parameters = parameters,
+    .limiter = "van_leer",
     .configure = configure,
     .carriage = {.balanced = true, .entering = "1"},
 };

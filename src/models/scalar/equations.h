@@ -41,8 +41,6 @@ enum { CONSERVED_VECTORS = 0, PRIMITIVE_VECTORS = 1 << CURRENT };
     UNROLLED                                                                                       \
     for (int s = 0; (s) < SCALARS; (s)++)
 
-POINTWISE bool keeps_fraction(const physics_t *p, double velocity, double l, double r, double star);
-
 POINTWISE double cell_porosity(const double *fields)
 {
     return LAW_POROUS ? fields[POROSITY_FIELD] : 1;
@@ -112,6 +110,25 @@ POINTWISE speeds_t model_speeds(const physics_t *p, const double *l, const doubl
     const speeds_t slopes = law_slopes(p, l[0], r[0], bed_rise(l, r));
     const double a = l[CURRENT] * slopes.slow, b = l[CURRENT] * slopes.fast;
     return (speeds_t){lesser(a, b), greater(a, b)};
+}
+
+POINTWISE double upwind_state(const physics_t *p, double velocity, double l, double r)
+{
+    const double upwind = velocity * law_secant(p, l, r) >= 0 ? l : r;
+#ifdef LAW_SONIC
+    const bool fan = (velocity * law_secant(p, l, l) < 0) & (velocity * law_secant(p, r, r) > 0);
+    return fan ? LAW_SONIC : upwind;
+#else
+    return upwind;
+#endif
+}
+
+// A prediction that falls short of the upwind state pushes that state away from the other. A
+// fraction can bear a tenth of the room that it has left.
+POINTWISE bool keeps_fraction(const physics_t *p, double velocity, double l, double r, double star)
+{
+    const double upwind = upwind_state(p, velocity, l, r);
+    return fabs(star - upwind) <= 0.1 * fabs(lesser(upwind, 1 - upwind));
 }
 
 // The state stands on the mean of the two beds. Each side takes the lift up to it, as in
@@ -219,17 +236,6 @@ POINTWISE void model_weigh(const physics_t *p, const waves_t *waves, const doubl
         y[s] = weights[0] * x[s];
 }
 
-POINTWISE double upwind_state(const physics_t *p, double velocity, double l, double r)
-{
-    const double upwind = velocity * law_secant(p, l, r) >= 0 ? l : r;
-#ifdef LAW_SONIC
-    const bool fan = (velocity * law_secant(p, l, l) < 0) & (velocity * law_secant(p, r, r) > 0);
-    return fan ? LAW_SONIC : upwind;
-#else
-    return upwind;
-#endif
-}
-
 POINTWISE void model_riemann(const physics_t *p, const double *l, const double *r, double *before,
                              double *after)
 {
@@ -242,14 +248,6 @@ POINTWISE void model_riemann(const physics_t *p, const double *l, const double *
             law_step(l[CURRENT], l[s], r[s], bed_rise(l, r), &before[s], &after[s]);
 #endif
     }
-}
-
-// A prediction that falls short of the upwind state pushes that state away from the other. A
-// fraction can bear a tenth of the room that it has left.
-POINTWISE bool keeps_fraction(const physics_t *p, double velocity, double l, double r, double star)
-{
-    const double upwind = upwind_state(p, velocity, l, r);
-    return fabs(star - upwind) <= 0.1 * fabs(lesser(upwind, 1 - upwind));
 }
 
 enum { WALL, OPEN, INFLOW, OUTFLOW };
