@@ -25,6 +25,7 @@ class Model:
     ranges: dict  # of the random initial values
     law: Callable
     fields: dict = field(default_factory=dict)  # ranges of parameters that break conservation
+    quick: tuple = ()  # if not empty, the other fluxes are left to `make verify`
 
 
 def fluid(mass, state, pressure, nx, ny):
@@ -59,9 +60,40 @@ def two_phases(state, nx, ny):
     return list(masses.values()), fluxes
 
 
+def scalar_law(flux):
+    def law(state, nx, ny):
+        return list(state.values()), [(0.8 * nx - 0.5 * ny) * flux(c) for c in state.values()]
+
+    return law
+
+
+def scalar_model(name, ranges, flux, fields=None, **keys):
+    keys = {"name": name, "velocity_x": 0.8, "velocity_y": -0.5, **keys}
+    return Model(keys, ranges, scalar_law(flux), fields or {}, QUICK)
+
+
+def linear_system(state, nx, _):
+    return [state["c1"], state["c2"]], [nx * (state["c1"] + 3 * state["c2"]), 2 * nx * state["c1"]]
+
+
+def sound(state, nx, ny):
+    """With rho0 = c0 = 1. An open side lets nothing in, so the flux is the outgoing waves'."""
+    stream, normal = 0.4 + 0.2j, nx + 1j * ny
+    rho, velocity = state["rho"], state["u"] + 1j * state["v"]
+    conserved = np.array([rho, (velocity + stream * rho).real, (velocity + stream * rho).imag])
+    unit = normal / np.maximum(np.abs(normal), 1e-300)
+    along, drift = velocity * np.conj(unit), (stream * np.conj(unit)).real
+    mass = np.abs(normal) * (drift + 1) * (rho + along.real) / 2
+    shear = np.abs(normal) * np.maximum(drift, 0) * along.imag
+    momentum = mass * (stream + unit) + shear * 1j * unit
+    return conserved, [mass, momentum.real, momentum.imag]
+
+
 # The stream is near the speed of sound, so that edges of every regime occur.
 STREAM = {"u": (0.6, 1.8), "v": (-0.6, 0.6)}
 GAS = {"rho": (0.6, 1.5), **STREAM}
+QUICK = ("srnhr", "roe", "centred")
+BED, PORES = {"bed": (0, 0.3)}, {"porosity": (0.3, 1)}
 MODELS = {
     "shallow_water": Model(
         {"name": "shallow_water", "gravity": 2}, {"h": (0.4, 1), **STREAM}, water, {"bed": (0, 0.3)}
@@ -81,6 +113,30 @@ MODELS = {
         | {f"{axis}_{phase}": (-10, 20) for axis in "uv" for phase in ("liquid", "vapour")},
         two_phases,
     ),
+    "advection": scalar_model("advection", {"c": (-1, 1)}, lambda c: c, BED | PORES),
+    "two_scalars": scalar_model("advection", {"c1": (0, 1), "c2": (2, 5)}, lambda c: c, scalars=2),
+    "burgers": scalar_model("burgers", {"c": (-0.2, 1.5)}, lambda c: c * c / 2, BED),
+    "traffic": scalar_model("traffic", {"c": (0.44, 0.54)}, lambda c: c * (1 - c)),
+    "buckley_leverett": scalar_model(
+        "buckley_leverett",
+        {"c": (0.5, 0.509)},
+        lambda c: c * c / (c * c + 2 * (1 - c) ** 2),
+        PORES,
+        mobility_ratio=2,
+    ),
+    "linear_system": Model(
+        {"name": "linear_system", "matrix": "1 3 2 0"},
+        {"c1": (-1, 1), "c2": (-1, 1)},
+        linear_system,
+        quick=QUICK,
+    ),
+    "acoustics": Model(
+        {"name": "acoustics", "rho0": 1, "p0": 0.5, "gamma": 2, "u0": 0.4, "v0": 0.2},
+        {"rho": (-1, 1), "u": (-1, 1), "v": (-1, 1)},
+        sound,
+        {"p0": (0.4, 0.6)},
+        QUICK,
+    ),
 }
 PHASES = ["", "_liquid", "_vapour"]
 VECTORS = [(f"u{phase}", f"v{phase}") for phase in PHASES]
@@ -99,6 +155,8 @@ def turned(values, angle):
         if x in values:
             vector = (values[x] + 1j * values[y]) * np.exp(1j * angle)
             values[x], values[y] = vector.real, vector.imag
+    if "matrix" in values and angle:
+        values["matrix"] = " ".join(str(-float(entry)) for entry in values["matrix"].split())
     return values
 
 
@@ -121,7 +179,10 @@ class Trial:
             {key: random.uniform(*limits, len(self.cells)) for key, limits in ranges.items()}
             for ranges in (self.model.ranges, self.model.fields)
         )
-        self.angle = random.uniform(0.1, 6)
+        # A matrix acts along x, so it can only be turned right round.
+        self.angle = np.pi if "matrix" in self.model.keys else random.uniform(0.1, 6)
+        if flux == "centred":
+            self.fields.pop("bed", None)
 
     def outline(self):
         """(cell, outward normal times length) for each side on the edge of the mesh."""
@@ -173,21 +234,30 @@ def fluxes_of(name):
     return [f for f in re.findall(r"LISTED\((\w+)\)", fluxes) if re.search(rf"\b{f}\b", message)]
 
 
-@pytest.fixture(params=[f"{name} {flux}" for name in MODELS for flux in fluxes_of(name)])
+def pairs():
+    for name, model in MODELS.items():
+        for flux in fluxes_of(name):
+            slow = model.quick and flux not in model.quick
+            yield pytest.param(f"{name} {flux}", marks=pytest.mark.verify if slow else ())
+
+
+@pytest.fixture(params=list(pairs()))
 def trial(request, tmp_path):
     return Trial(*request.param.split(), tmp_path)
 
 
 def test_a_step_changes_the_totals_by_the_physical_flux_through_the_outline(run, trial):
     """Conservation cancels the inner edges. An open side has one state twice: consistency."""
-    result = run(trial.case(with_fields=False), {"time.steps": 1})
+    # Leap-frog starts with two stages, which see the same boundary only if the step is short.
+    step, least = ({"time.dt": 1e-8}, 1e-9) if trial.flux == "centred" else ({}, 1e-3)
+    result = run(trial.case(with_fields=False), {"time.steps": 1, **step})
     cells, normals = trial.outline()
     inside = {key: values[cells] for key, values in trial.state.items()}
     outflows = trial.model.law(inside, normals.real, normals.imag)[1]
     final = trial.final_state(result)
     before, after = (trial.model.law(state, 0, 0)[0] for state in (trial.state, final))
     for old, new, outflow in zip(before, after, outflows):
-        assert np.abs(new - old).max() > 1e-3
+        assert np.abs(new - old).max() > least
         change = np.sum((new - old) * final["area"])
         assert change == pytest.approx(-result.summary["time"] * outflow.sum(), abs=1e-12)
 
@@ -209,7 +279,7 @@ def test_turning_the_problem_turns_the_solution(run, trial):
     ],
 )
 def test_the_bits_depend_on_neither_ranks_nor_instructions(run, trial, ranks, isa, order):
-    settings = {"scheme.order": order, "output.vtk": "no"}
+    settings = {"scheme.order": 1 if trial.flux == "centred" else order, "output.vtk": "no"}
     one = run(trial.case(), settings).summary
     many = run(trial.case(), settings, ranks=ranks, env={"RESSAC_ISA": isa}).summary
     for key in ("checksum", "fallback_share", "entropy_fixes"):

@@ -57,7 +57,12 @@ EXPLICIT = {
     },
     "euler": {**GAS, "initial.p": "x < 6 ? 100 : 10", "scheme.order": 2},
     "isothermal": {**GAS, "model.name": "euler", "model.law": "isothermal", **SLOW},
-    "advection": {**SCALAR, "model.velocity_x": "1 + t / 6", "scheme.order": 2},
+    "advection": {
+        **SCALAR,
+        "model.velocity_x": "1 + sin(x + t) / 2",
+        "model.bed": "y * sin(x) / 4",
+        "scheme.order": 2,
+    },
     "burgers": {**SCALAR, "scheme.alpha": "limited"},
     "traffic": SCALAR,
     "buckley_leverett": SCALAR,
@@ -74,6 +79,7 @@ EXPLICIT = {
         "model.p0": 20,
         "scheme.flux": "centred",
         "boundary.default.type": "wall",
+        "boundary.right.type": "open",
         "output.gauge_every": 0.01,
     },
 }
