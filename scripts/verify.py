@@ -14,6 +14,7 @@ import argparse
 import json
 import math
 import operator
+import os
 import re
 import shlex
 import subprocess
@@ -92,14 +93,17 @@ def all_expectations(paths: list[Path]) -> list[Expectation]:
 def error_at_level(ressac: Path, series: Expectation, level: int) -> float:
     """The L1 error with every cell split `level` times, or NaN if the run fails."""
     settings = [*series.overrides, f"mesh.refine={level}", "output.vtk=no"]
-    with tempfile.TemporaryDirectory() as output:
-        command = [str(ressac), "run", str(series.case), "--quiet", "--output", output]
+    with tempfile.TemporaryDirectory() as folder:
+        output = Path(folder) / "output"
+        command = [str(ressac), "run", str(series.case), "--quiet", "--output", str(output)]
         command += [word for setting in settings for word in ("--set", setting)]
-        done = subprocess.run(command, capture_output=True, text=True, check=False)
+        # Open MPI jobs that start together without a launcher can race for one session folder.
+        environment = {**os.environ, "TMPDIR": folder}
+        done = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
         if done.returncode != 0:
             print(done.stderr, end="", file=sys.stderr)
             return math.nan
-        summary = json.loads((Path(output) / "summary.json").read_text(encoding="utf-8"))
+        summary = json.loads((output / "summary.json").read_text(encoding="utf-8"))
     return float(summary["errors"][series.variable]["l1"])
 
 
