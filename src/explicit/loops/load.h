@@ -29,8 +29,9 @@ static bool sleep_if_dry(const sweep_t *sweep, tile_t *tile)
 static void load_row(double *restrict row, const double *restrict values, const tile_t *tile)
 {
     memcpy(row, values + tile->first, tile->reach[0] * sizeof *row);
-    for (int place = tile->reach[0]; place < tile->places; place++)
-        row[place] = values[tile->ring[place - tile->reach[0]]];
+    const lidx_t *ring = tile->ring;
+    for (int place = tile->reach[0]; place < tile->places; place += 2, ring += 2)
+        *(pair_t *)&row[place] = (pair_t){values[ring[0]], values[ring[1]]};
 }
 
 static void load_fields(const fields_t *fields, const tile_t *tile, tables_t *tables)
