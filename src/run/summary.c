@@ -1,6 +1,9 @@
 #include "src/run/summary.h"
 
 #include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 #include <sys/resource.h>
 
 #include "base/timer.h"
@@ -98,11 +101,27 @@ static json_t *partition_of(const run_t *run, const record_t *record)
     return partition;
 }
 
-static void set_memory(json_t *summary, const team_t *team)
+// getrusage is the fallback only: it also counts what the parent process held when it started us.
+static double peak_kibibytes(void)
 {
+    static const char key[] = "VmHWM:";
     struct rusage usage = {0};
     getrusage(RUSAGE_SELF, &usage);
-    const spread_t bytes = spread_of(team, 1024.0 * (double)usage.ru_maxrss);
+    double peak = (double)usage.ru_maxrss;
+    FILE *status = fopen("/proc/self/status", "r");
+    if (!status)
+        return peak;
+    char line[256];
+    while (fgets(line, sizeof line, status))
+        if (strncmp(line, key, strlen(key)) == 0)
+            peak = strtod(line + strlen(key), NULL);
+    fclose(status);
+    return peak;
+}
+
+static void set_memory(json_t *summary, const team_t *team)
+{
+    const spread_t bytes = spread_of(team, 1024 * peak_kibibytes());
     json_object_set_new(summary, "peak_rss_bytes", json_integer((json_int_t)bytes.max));
     json_object_set_new(summary, "mean_rss_bytes", json_integer((json_int_t)bytes.mean));
 }

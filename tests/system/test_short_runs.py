@@ -53,3 +53,9 @@ def test_a_refined_gmsh_mesh_restarts_on_other_ranks(run, channel):
 def test_a_failure_ends_every_rank(run, channel, setting, status):
     result = run(DAM_BREAK, {"mesh.file": channel(2892), **setting}, ranks=2, status=status)
     assert result.stderr and "Sanitizer" not in result.stderr
+
+
+def test_peak_memory_is_the_program_s_own(run, channel):
+    ballast = np.ones(1 << 26)  # half a gigabyte in the process that starts the run
+    summary = run(DAM_BREAK, {"mesh.file": channel(2892), "time.steps": 1}).summary
+    assert 1e6 < summary["peak_rss_bytes"] < ballast.nbytes
