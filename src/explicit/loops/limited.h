@@ -16,33 +16,56 @@
 // A wave that holds less of a jump than this has no say.
 #define SLIGHT_WAVE 0.1
 
-// Where the neighbour behind a side would stand in 1D, variable v is found from the gradient. A
-// scalar is kept within the range of the true neighbours.
-static void look_behind(const tile_t *tile, tables_t *tables, int v)
+// An unrolled loop. GCC 12 leaves one of a single pass in place if its body chooses, and then does
+// not vectorise the loop around it, so this one has an idle pass at its end.
+#define EACH_OF(index, count)                                                                      \
+    UNROLLED                                                                                       \
+    for (int index = 0; (index) <= (count); (index)++)                                             \
+        if ((index) < (count))
+
+// Where the neighbour behind a side would stand in 1D, variable v of one batch is found from the
+// gradient. A scalar is kept within the range of the true neighbours.
+POINTWISE void behind_loop(const tile_t *tile, tables_t *tables, int first, int count, int v,
+                           int sides)
 {
-    const bool is_scalar = !((PRIMITIVE_VECTORS | PRIMITIVE_VECTORS << 1) >> v & 1);
-    const double *q = tables->q[v];
-    for (int i = 0; i < tile->reach[1]; i++) {
-        double low = is_scalar ? q[i] : -INFINITY, high = is_scalar ? q[i] : INFINITY;
-        for (int k = 0; k < tile->sides; k++) {
-            low = lesser(low, q[tile->near[k][i]]);
-            high = greater(high, q[tile->near[k][i]]);
+    const double slack = (PRIMITIVE_VECTORS | PRIMITIVE_VECTORS << 1) >> v & 1 ? INFINITY : 0;
+    const stencil_t offsets = stencil_from(tile->offset_x, tile->offset_y, first, sides);
+    INDEPENDENT
+    for (int i = 0; i < count; i++) {
+        double low = tables->q[v][first + i] - slack, high = tables->q[v][first + i] + slack;
+        UNROLLED
+        for (int k = 0; k < sides; k++) {
+            low = lesser(low, tables->near[k][v][i]);
+            high = greater(high, tables->near[k][v][i]);
         }
-        for (int k = 0; k < tile->sides; k++) {
-            const double step =
-                tables->dx[v][i] * tile->offset_x[k][i] + tables->dy[v][i] * tile->offset_y[k][i];
-            tables->behind[v][k * TILE_ROOM + i] =
-                lesser(greater(q[tile->near[k][i]] - 4 * step, low), high);
+        UNROLLED
+        for (int k = 0; k < sides; k++) {
+            const double step = tables->dx[v][first + i] * offsets.x[k][i] +
+                                tables->dy[v][first + i] * offsets.y[k][i];
+            tables->behind[v][k * TILE_ROOM + first + i] =
+                lesser(greater(tables->near[k][v][i] - 4 * step, low), high);
         }
     }
+}
+
+static void look_behind(const tile_t *tile, tables_t *tables, int first, int count)
+{
+    for (int k = 0; k < tile->sides; k++)
+        gather(tables->near[k][0], tables->q[0], TILE_ROOM, SLOPED, tile->near[k] + first, count,
+               &tables->coming);
+    for (int v = 0; v < SLOPED; v++)
+        if (tile->sides == 3)
+            behind_loop(tile, tables, first, count, v, 3);
+        else
+            behind_loop(tile, tables, first, count, v, 4);
 }
 
 // Takes the place of find_slopes and find_faces: the faces keep their cells' values.
 static void find_upwind_states(const sweep_t *sweep, const tile_t *tile, tables_t *tables)
 {
     fit_slopes(sweep, &NO_LIMITER, tile, tables, tile->reach[1]);
-    for (int v = 0; v < SLOPED; v++)
-        look_behind(tile, tables, v);
+    for (int first = 0; first < tile->reach[1]; first += BATCH)
+        look_behind(tile, tables, first, padded(batch_size(first, tile->reach[1])));
     for (int v = 0; v < PRIMITIVES; v++)
         for (int k = 0; k < tile->sides; k++)
             memcpy(&tables->faces[v][k * TILE_ROOM], tables->q[v], tile->reach[1] * sizeof(double));
@@ -67,8 +90,47 @@ POINTWISE double limit_ratio(const limiter_t *limiter, double upwind, double her
     return limiter->least > 0 ? 1 : psi;
 }
 
-// The states run ll, l | r, rr. Among several waves, psi above 1 would sharpen the faster ones
-// beyond their own limits. The momentum along the edge is left out: the models upwind it.
+// Wave k's part of an imbalance.
+POINTWISE void part_of(const physics_t *p, const waves_t *waves, int k, const double *x,
+                       double *part)
+{
+    double only[WAVES] = {0};
+    only[k] = 1;
+    model_weigh(p, waves, only, x, part);
+}
+
+POINTWISE void add_sizes(double *sizes, const double *part)
+{
+    UNROLLED
+    for (int v = 0; v < CONSERVED; v++)
+        sizes[v] += fabs(part[v]);
+}
+
+POINTWISE void choose_values(double *to, bool condition, const double *yes, const double *no)
+{
+    EACH_OF (v, CONSERVED) {
+        const double a = yes[v], b = no[v];
+        to[v] = condition ? a : b;
+    }
+}
+
+// The least psi over the variables that a wave changes, or INFINITY if it is slight in all. The
+// momentum along the edge is left out: the models upwind it.
+POINTWISE double limit_wave(const limiter_t *limiter, const double *upwind, const double *part,
+                            const double *sizes)
+{
+    double psi = INFINITY;
+    EACH_OF (v, CONSERVED) {
+        const bool counts =
+            !(CONSERVED_VECTORS << 1 >> v & 1) & (fabs(part[v]) > SLIGHT_WAVE * sizes[v]);
+        const double own = limit_ratio(limiter, upwind[v], part[v]);
+        psi = lesser(psi, counts ? own : INFINITY);
+    }
+    return psi;
+}
+
+// The states run ll, l | r, rr, and `pace` is dt / dx. Among several waves, psi above 1 would
+// sharpen the faster ones beyond their own limits.
 POINTWISE double limited_alpha(const physics_t *p, const limiter_t *limiter, double pace,
                                const double *ll, const double *l, const double *r, const double *rr)
 {
@@ -78,32 +140,20 @@ POINTWISE double limited_alpha(const physics_t *p, const limiter_t *limiter, dou
     imbalance_between(p, r, rr, after);
 
     const waves_t waves = model_waves(p, l, r);
-    double parts[WAVES][CONSERVED], upwind[WAVES][CONSERVED], sizes[CONSERVED] = {0};
+    double parts[WAVES][CONSERVED], sizes[CONSERVED] = {0};
     UNROLLED
     for (int k = 0; k < WAVES; k++) {
-        double only[WAVES] = {0}, behind[CONSERVED];
-        only[k] = 1;
-        UNROLLED
-        for (int v = 0; v < CONSERVED; v++)
-            behind[v] = waves.speeds[k] > 0 ? before[v] : after[v];
-        model_weigh(p, &waves, only, here, parts[k]);
-        model_weigh(p, &waves, only, behind, upwind[k]);
-        UNROLLED
-        for (int v = 0; v < CONSERVED; v++)
-            sizes[v] += fabs(parts[k][v]);
+        part_of(p, &waves, k, here, parts[k]);
+        add_sizes(sizes, parts[k]);
     }
 
     const double speed = largest_speed(p, l, r);
     double alpha = -INFINITY;
-    UNROLLED
-    for (int k = 0; k < WAVES; k++) {
-        double psi = INFINITY;
-        UNROLLED
-        for (int v = 0; v < CONSERVED; v++) {
-            const bool counts =
-                !(CONSERVED_VECTORS << 1 >> v & 1) & (fabs(parts[k][v]) > SLIGHT_WAVE * sizes[v]);
-            psi = lesser(psi, counts ? limit_ratio(limiter, upwind[k][v], parts[k][v]) : INFINITY);
-        }
+    EACH_OF (k, WAVES) {
+        double behind[CONSERVED], upwind[CONSERVED];
+        choose_values(behind, waves.speeds[k] > 0, before, after);
+        part_of(p, &waves, k, behind, upwind);
+        const double psi = limit_wave(limiter, upwind, parts[k], sizes);
         const double first = lesser(speed / (fabs(waves.speeds[k]) + TINY), MOST_ALPHA);
         const double second = lesser(speed * pace, first);
         const double blend = first + lesser(psi, WAVES > 1 ? 1 : 2) * (second - first);
