@@ -1,6 +1,8 @@
 #include "src/run/console.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "base/timer.h"
@@ -52,11 +54,25 @@ static void catch_up(console_t *console)
     console->notes_shown = run->notes.count;
 }
 
+// Open MPI gives each rank a terminal of its own, also when mpirun writes to a log. What counts
+// then is where the launcher's output goes.
+static bool on_terminal(void)
+{
+    if (!isatty(STDOUT_FILENO))
+        return false;
+    if (!getenv("OMPI_COMM_WORLD_SIZE"))
+        return true;
+    char link[64], target[16] = {0};
+    snprintf(link, sizeof link, "/proc/%ld/fd/1", (long)getppid());
+    return readlink(link, target, sizeof target - 1) > 0 &&
+           (strncmp(target, "/dev/pts/", 9) == 0 || strncmp(target, "/dev/tty", 8) == 0);
+}
+
 console_t console_open(const run_t *run, const record_t *record)
 {
     console_t console = {.run = run,
                          .record = record,
-                         .terminal = isatty(STDOUT_FILENO),
+                         .terminal = on_terminal(),
                          .started = timer_now(),
                          .due = INFINITY};
     catch_up(&console);

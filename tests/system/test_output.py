@@ -226,3 +226,9 @@ def test_progress_is_redrawn_on_a_terminal_alone(run, tmp_path):
     assert " left\r\033[K" in os.read(screen, 4096).decode()
     os.close(terminal)
     os.close(screen)
+
+
+def test_the_log_of_a_parallel_run_has_plain_lines(run):
+    """Open MPI gives each rank a terminal, wherever its own output goes."""
+    slow = {"time.end": "", "time.steps": "1e9", "time.walltime": 1.2, "output.vtk": "no"}
+    assert "\033" not in run(DAM_BREAK, slow, ranks=2, status=75).stdout
