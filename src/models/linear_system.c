@@ -16,7 +16,7 @@ enum { CONSERVED_VECTORS = 0, PRIMITIVE_VECTORS = 1 << AXIS };
 
 #define EACH_WAVE(k)                                                                               \
     UNROLLED                                                                                       \
-    for (int k = 0; (k) < WAVES; (k)++)
+    for (int(k) = 0; (k) < WAVES; (k)++)
 
 typedef struct {
     exact_waves_t waves; // its last speed is repeated past its size

@@ -20,7 +20,7 @@
 // not vectorise the loop around it, so this one has an idle pass at its end.
 #define EACH_OF(index, count)                                                                      \
     UNROLLED                                                                                       \
-    for (int index = 0; (index) <= (count); (index)++)                                             \
+    for (int(index) = 0; (index) <= (count); (index)++)                                            \
         if ((index) < (count))
 
 // Where the neighbour behind a side would stand in 1D, variable v of one batch is found from the

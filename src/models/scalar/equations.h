@@ -39,7 +39,7 @@ enum { CONSERVED_VECTORS = 0, PRIMITIVE_VECTORS = 1 << CURRENT };
 
 #define EACH_SCALAR(s)                                                                             \
     UNROLLED                                                                                       \
-    for (int s = 0; (s) < SCALARS; (s)++)
+    for (int(s) = 0; (s) < SCALARS; (s)++)
 
 POINTWISE double cell_porosity(const double *fields)
 {

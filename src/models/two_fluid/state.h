@@ -21,7 +21,7 @@ enum { CONSERVED_VECTORS = 5 << MOMENTUM, PRIMITIVE_VECTORS = 5 << VELOCITY };
 
 #define EACH_PHASE(k)                                                                              \
     UNROLLED                                                                                       \
-    for (int k = 0; (k) < PHASES; (k)++)
+    for (int(k) = 0; (k) < PHASES; (k)++)
 #define FRACTION(k) ((k) == VAPOUR ? VOID : WETNESS)
 #define U(k) (VELOCITY + 2 * (k))
 #define V(k) (VELOCITY + 2 * (k) + 1)
