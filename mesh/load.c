@@ -88,6 +88,12 @@ static bool is_script(const char *path)
     return dot && (strcasecmp(dot, ".geo") == 0 || strcmp(dot, ".geo_unrolled") == 0);
 }
 
+bool mesh_has_extension(const char *path)
+{
+    const char *dot = strrchr(path, '.');
+    return is_script(path) || (dot && strcasecmp(dot, ".msh") == 0);
+}
+
 bool mesh_load(const char *path, mesh_t *mesh, notes_t *notes, fault_t *fault)
 {
     *mesh = (mesh_t){0};

@@ -1,5 +1,4 @@
 #include <inttypes.h>
-#include <string.h>
 
 #include "io/json.h"
 #include "io/mesh_report.h"
@@ -11,8 +10,7 @@
 // By its extension, or else by the way that it starts.
 static bool is_mesh(const char *path)
 {
-    const char *extension = strrchr(path, '.');
-    if (extension && (strcasecmp(extension, ".msh") == 0 || strcasecmp(extension, ".geo") == 0))
+    if (mesh_has_extension(path))
         return true;
     FILE *file = fopen(path, "r");
     if (!file)

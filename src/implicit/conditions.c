@@ -9,10 +9,11 @@ static const config_key_t FLUX[] = {{.name = "value", .fallback = "0"}, {0}};
 static const config_key_t ENTERING[] = {{.name = "c"}, {0}};
 static const config_key_t NOTHING[] = {{0}};
 
-// A flow's types are the first of a scalar's.
-static const char *const FLOW_TYPES[] = {"dirichlet", "neumann", "wall", NULL};
-static const char *const SCALAR_TYPES[] = {"dirichlet", "neumann", "wall", "inflow",
-                                           "outflow",   "open",    NULL};
+// A flow's types are the first of a scalar's. Periodic boundaries never get here, but belong in the
+// list that a refusal shows.
+static const char *const FLOW_TYPES[] = {"dirichlet", "neumann", "wall", "periodic", NULL};
+static const char *const SCALAR_TYPES[] = {"dirichlet", "neumann", "wall",     "inflow",
+                                           "outflow",   "open",    "periodic", NULL};
 static const struct {
     condition_kind_t kind;
     const config_key_t *keys;

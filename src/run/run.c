@@ -4,6 +4,7 @@
 
 #include "base/alloc.h"
 #include "base/timer.h"
+#include "mesh/load.h"
 #include "src/run/case_mesh.h"
 #include "src/run/reference.h"
 
@@ -28,6 +29,11 @@ static void expect_sections(const config_t *config, const char *const *own, faul
 static void read_case(run_t *run, solver_plan_t *plan, fault_t *fault)
 {
     const run_request_t *request = &run->request;
+    if (mesh_has_extension(request->case_path)) {
+        fault_input(fault, request->case_path, 0,
+                    "this is a mesh; give a case file that names it, as file = ... in [mesh]");
+        return;
+    }
     config_t *config = run->problem.config = config_load(request->case_path, fault);
     for (int i = 0; fault_clear(fault) && i < request->override_count; i++)
         config_override(config, request->overrides[i], fault);

@@ -82,6 +82,7 @@ def test_bad_input_spares_earlier_results(run, ranks):
         (["walk"], "walk is not a command"),
         (["run"], "the file is missing"),
         (["run", "none.ini"], "none.ini"),
+        (["run", "channel.geo"], "this is a mesh"),
         (["run", "case.ini", "--ouput", "a"], "--ouput is not an option"),
         (["run", "case.ini", "--output", "--quiet"], "--output needs a value"),
         (["run", "case.ini", "case.ini"], "one argument too many"),
