@@ -5,6 +5,7 @@ import pytest
 
 from harness import CASES
 from results import read_columns
+from validation.macdonald import bed_under, long_channel, short_channel, write_case
 
 FLOODS = CASES / "shallow_water"
 G = 9.81
@@ -208,31 +209,6 @@ def test_the_jump_behind_a_bump_converges_and_comes_to_rest(run, observed_order,
     assert results[-1].cells()["h"] == pytest.approx(results[-1].cells(-2)["h"], abs=2e-3)
 
 
-def long_channel(x):
-    return np.cbrt(4 / G) * (1 + 0.5 * np.exp(-16 * (x / 1000 - 0.5) ** 2))
-
-
-def short_channel(x):
-    s = x / 100 - 2 / 3
-    before = np.cbrt(4 / G) * (2 / 3 - s) - 9 * x / 1000 * s
-    after = np.cbrt(4 / G) * np.polyval([0.674202, 0.674202, -21.7112, 14.492, 1.4305], s)
-    return np.where(s < 0, before, after)
-
-
-# MacDonald's depths for 2 m2/s, as SWASHES states them (Delestre et al. 2013): length, n, duration.
-MACDONALD = {long_channel: (1000, 0.033, 3000), short_channel: (100, 0.0328, 600)}
-
-
-def bed_under(depth, x):
-    """The bed on which `depth` is steady: its head falls by friction alone, but across a jump."""
-    h = depth(x)
-    head = h + 4 / (2 * G * h**2)
-    friction = 4 * MACDONALD[depth][1] ** 2 / h ** (10 / 3)
-    rises = -np.diff(head) * (abs(np.diff(h)) < 0.1) - np.diff(x) * (friction[1:] + friction[:-1]) / 2
-    bed = np.concatenate([[0], np.cumsum(rises)])
-    return bed - bed[-1]
-
-
 def test_macdonalds_formulas_are_those_of_the_published_tables(shared_data):
     long = read_columns(shared_data / "swashes" / "mcdo_norain.csv")
     assert long_channel(long["dx"]) == pytest.approx(long["wse"] - long["topo"], abs=1e-5)
@@ -247,21 +223,8 @@ def test_macdonalds_formulas_are_those_of_the_published_tables(shared_data):
     [(long_channel, 1, 4e-3), (long_channel, 2, 1e-4), (short_channel, 1, 4e-3), (short_channel, 2, 2e-3)],
 )
 def test_macdonalds_channels_converge(run, tmp_path, observed_order, depth, order, bound):
-    length, manning, duration = MACDONALD[depth]
-    x = np.linspace(0, length, 20001)
-    row = " ".join(map(str, bed_under(depth, x)))
-    header = f"ncols {len(x)}\nnrows 2\nxllcenter 0\nyllcenter 0\ndx {x[1]}\ndy 1\n"
-    (tmp_path / "bed.asc").write_text(f"{header}{row}\n{row}\n")
-    settings = {
-        "mesh.x": f"0 {length}",
-        "mesh.cells": 50,
-        "model.bed": "file:bed.asc",
-        "model.manning": manning,
-        "boundary.right.h": depth(x)[-1],
-        "scheme.order": order,
-        "time.end": duration,
-    }
-    levels = [run(REACH, {**settings, "mesh.refine": level}).cells() for level in range(4)]
+    case = write_case(depth, tmp_path)
+    levels = [run(case, {"scheme.order": order, "mesh.refine": n}).cells() for n in range(4)]
     errors = [np.mean(abs(cells["h"] - depth(cells["x"]))) for cells in levels]
     assert errors[-1] < bound
     assert observed_order(errors) > 0.8

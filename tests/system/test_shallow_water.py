@@ -7,56 +7,9 @@ import pytest
 
 from harness import CASES
 
-DAM_BREAK = CASES / "shallow_water" / "dam_break.ini"
-
-# The pressure of a dip in the surface holds this vortex, which a uniform stream carries once round.
-VORTEX = """
-    [mesh]
-    file = given by the test
-    [model]
-    name = shallow_water
-    gravity = 1
-    [scheme]
-    order = 2
-    [time]
-    end = 1
-    [initial]
-    h = 1 - 0.08 * exp(1 - x^2 - y^2)
-    u = 0.6 - 0.4 * y * exp((1 - x^2 - y^2) / 2)
-    v = 0.3 + 0.4 * x * exp((1 - x^2 - y^2) / 2)
-    [boundary.default]
-    type = open
-    [exact]
-    h = 1 - 0.08 * exp(1 - (x - 0.6 * t)^2 - (y - 0.3 * t)^2)
-    u = 0.6 - 0.4 * (y - 0.3 * t) * exp((1 - (x - 0.6 * t)^2 - (y - 0.3 * t)^2) / 2)
-"""
-
-SQUARE = """
-    DefineConstant[size = 1, quads = 0];
-    SetFactory("OpenCASCADE");
-    Rectangle(1) = {-6, -6, 0, 12, 12};
-    Mesh.MeshSizeMin = size;
-    Mesh.MeshSizeMax = size;
-    Mesh.RecombineAll = quads;
-    Mesh.RecombinationAlgorithm = 0;
-"""
-
-ROUGH_BED = "datum + 0.8 * sin(3 * x) * cos(5 * y) + 0.3 * sin(41 * x * y) + (x > 7 ? 0.4 : 0)"
-LAKE = f"""
-    [constants]
-    datum = 0
-    [mesh]
-    file = given by the test
-    [model]
-    name = shallow_water
-    bed = {ROUGH_BED}
-    [time]
-    end = 2
-    [initial]
-    surface = datum + 0.5
-    [boundary.default]
-    type = wall
-"""
+FOLDER = CASES / "shallow_water"
+DAM_BREAK, VORTEX, LAKE = (FOLDER / f"{name}.ini" for name in ("dam_break", "vortex", "lake"))
+SQUARE = FOLDER / "square.geo"
 
 
 def discharge(cells):

@@ -1,0 +1,9 @@
+# `make validate DATA=FOLDER` prints the tables of docs/validation.md and docs/two-fluid.md, and
+# redraws their figures. FOLDER holds malpasset/ and monai/. PARTS="monai faucet" picks some parts.
+
+.PHONY: validate
+validate:
+	@$(SETUP) test
+	@+$(SUBMAKE) --silent all
+	@$(MPI_ANYWHERE) $(PYTHON) scripts/validate.py --ressac $(BUILD)/ressac \
+	    --folder $(BUILD)/validation $(if $(DATA),--data "$(DATA)") $(PARTS)

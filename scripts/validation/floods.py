@@ -1,0 +1,133 @@
+"""Malpasset and Monai, against what their laboratory models measured."""
+
+from __future__ import annotations
+
+import csv
+
+import numpy as np
+
+from ressac.common import reading
+from ressac.figures import panels, stack
+from ressac.plot_fields import Canvas
+from ressac.vtk import Array
+
+from .runs import ORDERS, WATER, Campaign, Run, print_table
+
+FILES = {
+    "malpasset": ("malpasset.msh", "lab_gauges.csv"),
+    "monai": (
+        "Benchmark_2_Bathymetry.asc",
+        "Benchmark_2_input.txt",
+        "output_ch5-7-9.txt",
+        "monai.msh",
+    ),
+}
+
+
+def malpasset_row(run: Run, misses: Array) -> list[str]:
+    volume = run.summary["balance"]["volume"]
+    return [
+        f"{np.sqrt(np.mean(misses**2)):.2f}",
+        f"{np.count_nonzero(run.gauges()['time'][1:] <= 2500):,}",
+        f"{run.summary['steps']:,}",
+        f"{abs(volume['final'] / volume['initial'] - 1):.0e}",
+        f"{min(snapshot.read('h').min() for snapshot in run.snapshots()):g}",
+        f"{run.summary['fallback_share']:.1%}",
+    ]
+
+
+def draw_flood(campaign: Campaign, run: Run, gauges: list[dict[str, str]]) -> None:
+    snapshot = run.last()
+    arrival = snapshot.read("arrival_time")
+    minutes = np.where(arrival > 0, arrival / 60, np.nan)
+    title = "Malpasset, order 2: land that the flood reaches (grey: dry land, reservoir and sea)"
+    figure = Canvas(snapshot).draw(minutes, "arrival time (min)", title)
+    axes = figure.axes[0]
+    for gauge in gauges:
+        place = float(gauge["x_m"]), float(gauge["y_m"])
+        axes.plot(*place, "o", color="tab:red", ms=3)
+        box = {"facecolor": "white", "alpha": 0.7, "pad": 1, "lw": 0}
+        axes.annotate(gauge["id"], place, (0, 7), textcoords="offset points", size=7, bbox=box)
+    campaign.save(figure, "malpasset-map")
+
+
+def malpasset(campaign: Campaign) -> None:
+    folder = campaign.data / "malpasset"
+    table = folder / "lab_gauges.csv"
+    with reading(table):
+        gauges = list(csv.DictReader(table.read_text(encoding="utf-8").splitlines()))
+        names = [gauge["id"] for gauge in gauges]
+        measured = np.array([float(gauge["max_level_m"]) for gauge in gauges])
+
+    settings = {"data.folder": folder, "output.gauge_every": "", "output.every": 500}
+    runs = [
+        campaign.run(f"malpasset_{n}", WATER / "malpasset.ini", {**settings, "scheme.order": n})
+        for n in ORDERS
+    ]
+    histories = [run.gauges() for run in runs]
+    levels = np.array([[each[f"{name}.surface"].max() for name in names] for each in histories])
+    labels = ["Measured", "Order 1", "Order 2"]
+    print_table(
+        ["Highest level (m)", *names],
+        ([label, *(f"{z:.1f}" for z in row)] for label, row in zip(labels, [measured, *levels])),
+    )
+    header = ["Order", "rms (m)", "Steps to 2500 s", "to 4000 s", "Volume", "Least depth", "HLL"]
+    print_table(
+        header, ([n, *malpasset_row(run, z - measured)] for n, run, z in zip(ORDERS, runs, levels))
+    )
+
+    figure, (axes,) = panels(1, "Malpasset: highest level at each gauge")
+    for order, computed in zip(ORDERS, levels):
+        axes.plot(names, computed, ".-", label=f"order {order}")
+    axes.plot(names, measured, "ko", mfc="none", label="1/400 model")
+    axes.set_ylabel("level (m)")
+    axes.legend()
+    campaign.save(figure, "malpasset-levels")
+    draw_flood(campaign, runs[-1], gauges)
+
+
+def monai_runs(campaign: Campaign) -> dict[str, Run]:
+    folder = campaign.data / "monai"
+    grid = {"data.folder": folder, "output.vtk": "no"}
+    unset = ["mesh.x", "mesh.y", "mesh.cells", "boundary.left.type", "boundary.left.surface"]
+    triangles = {
+        **grid,
+        **dict.fromkeys(unset, ""),
+        "mesh.file": folder / "monai.msh",
+        "model.bed": "z",
+        "boundary.wave.type": "level",
+        "boundary.wave.surface": f"file:{folder / 'Benchmark_2_input.txt'}",
+    }
+    meshes = {"quads": grid, "triangles": triangles}
+    return {
+        name: campaign.run(f"monai_{name}", WATER / "monai.ini", settings)
+        for name, settings in meshes.items()
+    }
+
+
+def monai(campaign: Campaign) -> None:
+    record = campaign.data / "monai" / "output_ch5-7-9.txt"
+    with reading(record):
+        table = np.loadtxt(record, skiprows=1, usecols=range(4))
+    runs = {f"{run.summary['cells']:,} {name}": run for name, run in monai_runs(campaign).items()}
+    histories = {label: run.gauges() for label, run in runs.items()}
+    table = table[table[:, 0] <= min(run.summary["time"] for run in runs.values())]
+
+    numbers = (5, 7, 9)
+    figure, axes = stack([f"gauge {n} (cm)" for n in numbers], "time (s)", "Monai: water level")
+    figure.set_figheight(5.5)
+    rows = []
+    for number, panel, measured in zip(numbers, axes, table.T[1:]):
+        height, moment = measured.max(), table[measured.argmax(), 0]
+        row = [str(number), f"{height:.2f} cm at {moment:.2f} s"]
+        panel.plot(table[:, 0], measured, "k", lw=0.9, label="measured")
+        for label, gauges in histories.items():
+            time, level = gauges["time"], 100 * gauges[f"ch{number}.surface"]
+            panel.plot(time, level, lw=1.2, label=label)
+            crest, miss = level.max(), level.max() / height - 1
+            row.append(f"{crest:.2f} cm ({100 * miss:+.1f} %) at {time[level.argmax()]:.2f} s")
+        panel.set_xlim(8, table[-1, 0])
+        rows.append(row)
+    axes[0].legend()
+    print_table(["Gauge", "Measured", *runs], rows)
+    campaign.save(figure, "monai")
