@@ -86,7 +86,7 @@ def dam_breaks(campaign: Campaign) -> None:
     print_table(["Step", "h before", "h after", "q before", "q after"], rows)
 
     figure, axes = panels(3, "Dam breaks on 11,208 triangles", columns=3)
-    figure.set_figwidth(9)
+    figure.set_figwidth(9.5)
     for panel, name, title in zip(axes, ("wet_srnhr", "ritter"), ("wet bed", "dry bed")):
         draw_surfaces(panel, title, [series[name, order][1] for order in ORDERS])
     draw_surfaces(axes[2], "step", steps)

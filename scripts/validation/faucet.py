@@ -101,10 +101,10 @@ def limits(campaign: Campaign) -> None:
     rows = []
     for void in (0.999, 0.6, 0.2, 0.1, 0.05, 0.03, 0.01, 0.001):
         run = faucet(campaign, line(100), f"void_{void}", {"constants.void0": void})
-        speed = max(abs(each.read("velocity_vapour")).max() for each in run.snapshots())
+        speed = abs(run.last().read("velocity_vapour")).max()
         share = run.summary["fallback_share"]
         rows.append([str(void), f"{run.error('void'):.2g}", f"{speed:.0f}", f"{share:.1%}"])
-    print_table(["Initial void", "L1", "Vapour's speed (m/s)", "HLL"], rows)
+    print_table(["Initial void", "L1", "Vapour's speed at the end (m/s)", "HLL"], rows)
 
 
 def failure(run: Run, void0: float) -> str:

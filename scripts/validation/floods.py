@@ -6,7 +6,7 @@ import csv
 
 import numpy as np
 
-from ressac.common import reading
+from ressac.common import reading, save_text
 from ressac.figures import panels, stack
 from ressac.plot_fields import Canvas
 from ressac.vtk import Array
@@ -89,19 +89,19 @@ def malpasset(campaign: Campaign) -> None:
 def monai_runs(campaign: Campaign) -> dict[str, Run]:
     folder = campaign.data / "monai"
     grid = {"data.folder": folder, "output.vtk": "no"}
-    unset = ["mesh.x", "mesh.y", "mesh.cells", "boundary.left.type", "boundary.left.surface"]
     triangles = {
         **grid,
-        **dict.fromkeys(unset, ""),
+        **dict.fromkeys(["mesh.x", "mesh.y", "mesh.cells"], ""),
         "mesh.file": folder / "monai.msh",
         "model.bed": "z",
-        "boundary.wave.type": "level",
-        "boundary.wave.surface": f"file:{folder / 'Benchmark_2_input.txt'}",
     }
-    meshes = {"quads": grid, "triangles": triangles}
+    # The triangles have another name for the boundary that the wave comes through.
+    shipped, renamed = WATER / "monai.ini", campaign.folder / "monai.ini"
+    text = shipped.read_text(encoding="utf-8")
+    save_text(renamed, text.replace("[boundary.left]", "[boundary.wave]"))
     return {
-        name: campaign.run(f"monai_{name}", WATER / "monai.ini", settings)
-        for name, settings in meshes.items()
+        "quads": campaign.run("monai_quads", shipped, grid),
+        "triangles": campaign.run("monai_triangles", renamed, triangles),
     }
 
 

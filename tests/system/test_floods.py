@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 
+from validation.macdonald import bed_under, long_channel, short_channel, write_case
+
 from harness import CASES
 from results import read_columns
-from validation.macdonald import bed_under, long_channel, short_channel, write_case
 
 FLOODS = CASES / "shallow_water"
 G = 9.81
