@@ -6,8 +6,6 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-enum { CACHE_LINE = 64 };
-
 __attribute__((weak)) _Noreturn void alloc_exhausted(size_t count, size_t size)
 {
     fprintf(stderr, "out of memory for %zu items of %zu bytes\n", count, size);
@@ -45,9 +43,9 @@ void *alloc_large(size_t count, size_t size)
 {
     char *block = alloc_zeroed(count, size);
 #ifdef MADV_HUGEPAGE
-    const size_t huge_page = 2 << 20, bytes = count * size, lead = -(uintptr_t)block % huge_page;
-    if (bytes >= lead + huge_page)
-        madvise(block + lead, (bytes - lead) / huge_page * huge_page, MADV_HUGEPAGE);
+    const size_t bytes = count * size, lead = -(uintptr_t)block % HUGE_PAGE;
+    if (bytes >= lead + HUGE_PAGE)
+        madvise(block + lead, (bytes - lead) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
 #endif
     return block;
 }

@@ -9,6 +9,7 @@ typedef int32_t lidx_t; // an index into one rank's arrays
 typedef int64_t gidx_t; // an id or a count that holds across ranks
 
 enum { NO_INDEX = -1 };
+enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20 }; // bytes
 
 typedef struct {
     double x, y;

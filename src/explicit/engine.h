@@ -12,6 +12,7 @@ struct engine {
     const domain_t *domain;
     char *description;
 
+    arena_t arena; // holds the physics, the scratch, the arrays and the tiles' blocks
     model_t model;
     void *physics, *scratch;
     scheme_t scheme;

@@ -101,12 +101,6 @@ static void report(const solver_t *solver, json_t *summary)
 static void destroy(solver_t *solver)
 {
     engine_t *engine = (engine_t *)solver;
-    for (int v = 0; v < MODEL_WIDTH; v++) {
-        free(engine->state[0][v]);
-        free(engine->state[1][v]);
-        free(engine->maps[v]);
-        free(engine->gains[v]);
-    }
     if (engine->halo)
         halo_free(engine->halo);
     current_free(engine->current);
@@ -114,8 +108,7 @@ static void destroy(solver_t *solver)
     tiles_free(&engine->tiles);
     rim_free(&engine->rim);
     fields_free(&engine->fields);
-    free(engine->physics);
-    free(engine->scratch);
+    arena_free(&engine->arena);
     free(engine->description);
     free(engine);
 }
@@ -136,8 +129,8 @@ static bool read_model(engine_t *engine, problem_t *problem, fault_t *fault)
     config_t *config = problem->config;
     model_t *model = &engine->model;
     *model = *registry_find(solver_model_name(config, fault), config);
-    engine->physics = alloc_aligned(1, model->loops->physics_size);
-    engine->scratch = alloc_aligned(1, model->loops->scratch_size);
+    engine->physics = arena_take(&engine->arena, 1, model->loops->physics_size);
+    engine->scratch = arena_take(&engine->arena, 1, model->loops->scratch_size);
     const config_key_t *flow_keys = current_is_computed(model, config) ? flow_region_keys : NULL;
     return CONFIG_EXPECT(config, "model", fault, solver_model_keys, or_none(model->parameters),
                          or_none(model->fields)) &&
@@ -162,11 +155,11 @@ static void allocate_state(engine_t *engine)
     const size_t cells = engine->domain->mesh.cell_count;
     for (int v = 0; v < model->loops->stored; v++)
         for (int copy = 0; copy < 2; copy++)
-            engine->state[copy][v] = alloc_aligned(cells, sizeof(double));
+            engine->state[copy][v] = arena_take(&engine->arena, cells, sizeof(double));
     for (int m = 0; m < model->loops->maps; m++)
-        engine->maps[m] = alloc_aligned(cells, sizeof(double));
+        engine->maps[m] = arena_take(&engine->arena, cells, sizeof(double));
     for (int v = 0; model->has_gains && v < solver->ledger_count; v++)
-        engine->gains[v] = alloc_aligned(cells, sizeof(double));
+        engine->gains[v] = arena_take(&engine->arena, cells, sizeof(double));
 }
 
 static bool lay_out_case(engine_t *engine, const problem_t *problem, fault_t *fault)
@@ -198,7 +191,7 @@ static solver_t *create(problem_t *problem, fault_t *fault)
     }
     engine->solver.scheme = engine->description = scheme_describe(&engine->scheme);
     engine->halo = halo_create(engine->domain, engine->model.loops->stored);
-    engine->tiles = tiles_create(engine->domain, &engine->rim, &engine->scheme);
+    engine->tiles = tiles_create(engine->domain, &engine->rim, &engine->scheme, &engine->arena);
     for (int t = 0; t < engine->tiles.count; t++)
         engine->edges += engine->tiles.list[t].own_edges;
     if (current_attach(engine, problem, fault) && leapfrog_attach(engine, fault))

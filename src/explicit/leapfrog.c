@@ -32,7 +32,7 @@ bool leapfrog_attach(engine_t *engine, fault_t *fault)
     leapfrog_t *leapfrog = ALLOC(engine->leapfrog, 1);
     const size_t cells = engine->domain->mesh.cell_count;
     for (int v = 0; v < engine->model.loops->stored; v++) {
-        leapfrog->spare[v] = alloc_aligned(cells, sizeof(double));
+        leapfrog->spare[v] = arena_take(&engine->arena, cells, sizeof(double));
         leapfrog->older_names[v] = alloc_format("older_%s", engine->model.stored_names[v]);
     }
     for (int v = 0; v < engine->solver.ledger_count; v++) {
@@ -46,7 +46,6 @@ bool leapfrog_attach(engine_t *engine, fault_t *fault)
 void leapfrog_free(leapfrog_t *leapfrog)
 {
     for (int v = 0; leapfrog && v < MODEL_WIDTH; v++) {
-        free(leapfrog->spare[v]);
         free(leapfrog->entered[v]);
         free(leapfrog->older_names[v]);
         free(leapfrog->entered_names[v]);

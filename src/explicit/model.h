@@ -20,11 +20,11 @@ typedef struct {
 typedef struct {
     int kind;                   // its place in the model's list of boundaries
     unsigned given;             // bit k says that the case sets the kind's key k
-    double values[MODEL_WIDTH]; // by key, at this side and time; else the default, else 0
     vector_t normal;            // unit, outward
     double distance;            // from the cell's centroid, along the normal
     double fields[MODEL_WIDTH]; // at the side at time 0, or else in the cell
     double portion;             // of the kind's total, what passes per metre of this side
+    double values[MODEL_WIDTH]; // by key, at this side and time; else the default, else 0
 } boundary_t;
 
 // One `type` of boundary. Lists of them end with {0}.

@@ -16,11 +16,11 @@ typedef struct {
     lidx_t cell;
     int side;
     int condition;
-    point_t midpoint;
     double length;
-    double velocity; // outward, of the model's current if it has one
-    boundary_t boundary;
+    double velocity;             // outward, of the model's current if it has one
     double outflow[MODEL_WIDTH]; // of each conserved variable per second, in the latest sweep
+    boundary_t boundary;
+    point_t midpoint;
 } rim_side_t;
 
 typedef struct {

@@ -92,7 +92,7 @@ static bool survey(builder_t *builder, tile_t *tile, lidx_t first, int count)
 static void *take(tile_t *tile, int count, size_t size)
 {
     void *start = tile->block ? tile->block + tile->bytes : NULL;
-    tile->bytes += ((size_t)padded(count) * size + 63) / 64 * 64;
+    tile->bytes += ((size_t)padded(count) * size + CACHE_LINE - 1) / CACHE_LINE * CACHE_LINE;
     return start;
 }
 
@@ -111,6 +111,7 @@ static void lay_out(tile_t *tile, bool with_span)
         TAKE(offset_x[k], tile->sloped);
         TAKE(offset_y[k], tile->sloped);
     }
+    TAKE(windows, tile->edge_count / LANES);
     TAKE(left, tile->edge_count);
     TAKE(right, tile->edge_count);
     TAKE(normal_x, tile->edge_count);
@@ -149,18 +150,71 @@ static void set_edge(const builder_t *builder, tile_t *tile, int e, int left, in
         tile->edges[facing][right] = (place_t)(TILE_EDGE_ROOM + e);
 }
 
+typedef struct {
+    int low, high, side; // the places of an edge's cells, and the side of the lower
+} link_t;
+
+static int list_close_links(const builder_t *builder, const tile_t *tile, link_t *links)
+{
+    int count = 0;
+    for (int low = 0; low < tile->reach[0]; low++)
+        for (int k = 0; k < tile->sides; k++) {
+            const lidx_t high = builder->mesh->neighbours[tile->first + low][k] - tile->first;
+            if (high > low && high < low + TILE_WINDOW && high < tile->reach[0])
+                links[count++] = (link_t){low, high, k};
+        }
+    return count;
+}
+
+static void set_link(const builder_t *builder, tile_t *tile, link_t link)
+{
+    const lidx_t cell = tile->first + link.low;
+    if (starts_edge(builder->mesh, cell, link.side))
+        set_edge(builder, tile, tile->close_edges++, link.low, link.side);
+    else
+        set_edge(builder, tile, tile->close_edges++, link.high,
+                 builder->mesh->facing[cell][link.side]);
+}
+
+// Opens a window at each link still free, and keeps it if a vector of links fits in.
+static void set_close_edges(const builder_t *builder, tile_t *tile)
+{
+    link_t links[TILE_EDGE_ROOM];
+    const int count = list_close_links(builder, tile, links);
+    for (int first = 0; first < count; first++) {
+        const int end = links[first].low + TILE_WINDOW;
+        int chosen[LANES], found = 0;
+        for (int n = first; n < count && links[n].low < end && found < LANES; n++)
+            if (links[n].high < end)
+                chosen[found++] = n;
+        if (found < LANES)
+            continue;
+        tile->windows[tile->close_edges / LANES] = (place_t)links[first].low;
+        for (int n = 0; n < LANES; n++) {
+            set_link(builder, tile, links[chosen[n]]);
+            links[chosen[n]].high = TILE_ROOM;
+        }
+    }
+}
+
 static void set_edges(const builder_t *builder, tile_t *tile)
 {
     const mesh_t *mesh = builder->mesh;
-    int own = 0, foreign = tile->own_edges;
+    for (int k = 0; k < tile->sides; k++)
+        for (int place = 0; place < tile->reach[0]; place++)
+            tile->edges[k][place] = TILE_NO_EDGE;
+    if (!tile->sloped)
+        set_close_edges(builder, tile);
+
+    int own = tile->close_edges, foreign = tile->own_edges;
     for (int place = 0; place < tile->reach[0]; place++) {
         const lidx_t cell = builder->cells[place];
         tile->inverse_area[place] = 1 / builder->shapes[place].area;
         for (int k = 0; k < tile->sides; k++) {
             const lidx_t other = mesh->neighbours[cell][k];
-            if (other < 0)
-                tile->edges[k][place] = TILE_NO_EDGE;
-            else if (starts_edge(mesh, cell, k))
+            if (other < 0 || tile->edges[k][place] != TILE_NO_EDGE)
+                continue;
+            if (starts_edge(mesh, cell, k))
                 set_edge(builder, tile, own++, place, k);
             else if (place_of(builder, other) >= tile->reach[0])
                 set_edge(builder, tile, foreign++, place_of(builder, other), mesh->facing[cell][k]);
@@ -259,10 +313,10 @@ static void set_green_weights(const builder_t *builder, tile_t *tile, int place)
     }
 }
 
-static void fill(builder_t *builder, tile_t *tile)
+static void fill(builder_t *builder, tile_t *tile, arena_t *arena)
 {
     lay_out(tile, builder->scheme->takes_span);
-    tile->block = alloc_aligned(tile->bytes, 1);
+    tile->block = arena_take(arena, tile->bytes, 1);
     lay_out(tile, builder->scheme->takes_span);
 
     for (int place = 0; place < tile->places; place++)
@@ -285,7 +339,8 @@ static int most_sides(const domain_t *domain)
     return quads > 0 ? 4 : 3;
 }
 
-tiles_t tiles_create(const domain_t *domain, const rim_t *rim, const scheme_t *scheme)
+tiles_t tiles_create(const domain_t *domain, const rim_t *rim, const scheme_t *scheme,
+                     arena_t *arena)
 {
     builder_t *builder;
     ALLOC(builder, 1);
@@ -307,7 +362,7 @@ tiles_t tiles_create(const domain_t *domain, const rim_t *rim, const scheme_t *s
         int count = domain->owned - first < TILE_CELLS ? domain->owned - first : TILE_CELLS;
         for (; !survey(builder, tile, first, count); count = padded(count / 2))
             forget_cells(builder, tile);
-        fill(builder, tile);
+        fill(builder, tile, arena);
         forget_cells(builder, tile);
         tile[1] = (tile_t){.block = tile->block};
     }
@@ -318,7 +373,5 @@ tiles_t tiles_create(const domain_t *domain, const rim_t *rim, const scheme_t *s
 
 void tiles_free(tiles_t *tiles)
 {
-    for (int t = 0; t < tiles->count; t++)
-        free(tiles->list[t].block);
     free(tiles->list);
 }

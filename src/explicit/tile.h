@@ -8,6 +8,7 @@
 // image for each boundary side. Arrays are padded to whole vectors.
 #pragma once
 
+#include "base/arena.h"
 #include "src/explicit/rim.h"
 #include "src/explicit/scheme.h"
 
@@ -16,6 +17,7 @@ enum {
     LANES = 8,
     TILE_CELLS = 512,
     TILE_RINGS = 3,
+    TILE_WINDOW = 2 * LANES,
     TILE_ROOM = 2 * TILE_CELLS + 5 * LANES,          // places
     TILE_EDGE_ROOM = 5 * TILE_CELLS / 2 + 9 * LANES, // edges, boundary sides included
     TILE_NO_EDGE = TILE_EDGE_ROOM - 1,               // nothing flows here
@@ -45,6 +47,11 @@ struct tile {
     // end is a place, plus TILE_ROOM times the cell's side if the scheme has slopes.
     int edge_count, own_edges;
     place_t *left, *right;
+
+    // The very first come a vector at a time, with all their ends in a window of places.
+    int close_edges;
+    place_t *windows; // where each starts
+
     double *normal_x, *normal_y, *length;
     double *span;     // the smaller of the two cells'; covers the boundary sides too; may be NULL
     double *velocity; // along the normal; it belongs to the model's current, if there is one
@@ -79,5 +86,6 @@ typedef struct {
 } tiles_t;
 
 // Collective.
-tiles_t tiles_create(const domain_t *domain, const rim_t *rim, const scheme_t *scheme);
+tiles_t tiles_create(const domain_t *domain, const rim_t *rim, const scheme_t *scheme,
+                     arena_t *arena);
 void tiles_free(tiles_t *tiles);

@@ -3,6 +3,7 @@
 
 #include "src/explicit/fluxes/flux.h"
 #include "src/explicit/loops/current.h"
+#include "src/explicit/loops/ends.h"
 #include "src/explicit/loops/limited.h"
 
 typedef void flux_function_t(const physics_t *p, const edge_t *edge, const double *l,
@@ -153,19 +154,7 @@ static void cross_edges(const sweep_t *sweep, const tile_t *tile, tables_t *tabl
         batch->length = tile->length + first;
         batch->span = (tile->span ? tile->span : tile->length) + first;
 
-        const int count = padded(batch->count);
-        if (tile->sloped) {
-            const size_t stride = COUNT_OF(tables->faces[0]);
-            gather(batch->left[0], tables->faces[0], stride, FACE_VALUES, tile->left + first, count,
-                   &tables->coming);
-            gather(batch->right[0], tables->faces[0], stride, FACE_VALUES, tile->right + first,
-                   count, &tables->coming);
-        } else {
-            gather(batch->left[0], tables->q[0], TILE_ROOM, PRIMITIVES, tile->left + first, count,
-                   &tables->coming);
-            gather(batch->right[0], tables->q[0], TILE_ROOM, PRIMITIVES, tile->right + first, count,
-                   &tables->coming);
-        }
+        gather_ends(tile, tables);
         carry_batch(tile, batch);
         if (sweep->scheme->limited)
             limit_alpha(sweep, tile, tables);

@@ -15,8 +15,16 @@ typedef struct {
     const char *line, *end;
 } coming_t;
 
-enum { CACHE_LINE = 64 };
 #define PREFETCH(address) __builtin_prefetch(address, 0, 2)
+
+// The first of `count` lines for a loop to fetch, `hop` apart. Past the end it stays on one line.
+POINTWISE const char *claim_lines(coming_t *coming, int count, size_t *hop)
+{
+    const char *line = coming->line;
+    *hop = line < coming->end ? CACHE_LINE : 0;
+    coming->line += *hop * count;
+    return line;
+}
 
 // A batch of edges as a flux's loop takes it.
 typedef struct {
@@ -79,9 +87,8 @@ typedef double pair_t __attribute__((vector_size(16), aligned(8)));
 POINTWISE void gather(double *restrict to, const double *restrict from, size_t stride, int rows,
                       const place_t *index, int count, coming_t *coming)
 {
-    const char *line = coming->line;
-    const size_t hop = line < coming->end ? CACHE_LINE : 0;
-    coming->line += hop * count / 2;
+    size_t hop = 0;
+    const char *line = claim_lines(coming, count / 2, &hop);
     for (int i = 0; i < count; i += 2, line += hop) {
         PREFETCH(line);
         const double *first = from + index[i], *second = from + index[i + 1];

@@ -116,10 +116,9 @@ POINTWISE bool model_interface(const physics_t *p, const double *l, const double
     left[QY] = right[QY] = discharge * (discharge > 0 ? l[V] : r[V]);
 
     const double shallow = lesser(l[H], r[H]), deep = greater(l[H], r[H]);
-    const double top_bed = greater(l[SURFACE] - l[H], r[SURFACE] - r[H]);
-    const double fall =
-        lesser(2 * fabs(half_rise), fabs((l[SURFACE] - l[H]) - (r[SURFACE] - r[H])));
-    return (lesser(l[SURFACE], r[SURFACE]) > top_bed) & (fall <= p->steepest * shallow) &
+    const double rise = r[SURFACE] - l[SURFACE],
+                 fall = lesser(fabs(rise), fabs(rise - (r[H] - l[H])));
+    return (l[H] > -rise) & (r[H] > rise) & (fall <= p->steepest * shallow) &
            (4 * shallow >= deep) & (2 * h >= shallow);
 }
 

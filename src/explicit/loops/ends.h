@@ -1,0 +1,59 @@
+// Fetches the states at the two ends of a batch of edges.
+#pragma once
+
+#include "src/explicit/loops/tables.h"
+
+#ifdef __AVX512F__
+#include <immintrin.h>
+
+// A window is two registers, from which one instruction picks the ends of a vector of edges.
+// Returns how many of the batch's edges it has served.
+POINTWISE int gather_close_ends(const tile_t *tile, tables_t *tables)
+{
+    batch_t *batch = &tables->batch;
+    const int count = batch_size(batch->first, tile->close_edges);
+    if (count <= 0)
+        return 0;
+    const place_t *windows = tile->windows + batch->first / LANES;
+    const __m128i *lefts = (const __m128i *)(tile->left + batch->first);
+    const __m128i *rights = (const __m128i *)(tile->right + batch->first);
+    size_t hop = 0;
+    const char *line = claim_lines(&tables->coming, count / 2, &hop);
+    for (int n = 0; n < count / LANES; n++) {
+        const size_t start = windows[n], i = (size_t)n * LANES;
+        const __m512i left = _mm512_cvtepu16_epi64(lefts[n]) - (long long)start;
+        const __m512i right = _mm512_cvtepu16_epi64(rights[n]) - (long long)start;
+        UNROLLED
+        for (int ahead = 0; ahead < LANES / 2; ahead++, line += hop)
+            PREFETCH(line);
+        UNROLLED
+        for (int v = 0; v < PRIMITIVES; v++) {
+            const __m512d low = _mm512_loadu_pd(&tables->q[v][start]);
+            const __m512d high = _mm512_loadu_pd(&tables->q[v][start + LANES]);
+            _mm512_storeu_pd(&batch->left[v][i], _mm512_permutex2var_pd(low, left, high));
+            _mm512_storeu_pd(&batch->right[v][i], _mm512_permutex2var_pd(low, right, high));
+        }
+    }
+    return count;
+}
+#else
+#define gather_close_ends(tile, tables) 0
+#endif
+
+POINTWISE void gather_from(const tile_t *tile, tables_t *tables, const double *from, size_t stride,
+                           int rows, int done)
+{
+    batch_t *batch = &tables->batch;
+    const int first = batch->first + done, count = padded(batch->count) - done;
+    gather(batch->left[0] + done, from, stride, rows, tile->left + first, count, &tables->coming);
+    gather(batch->right[0] + done, from, stride, rows, tile->right + first, count, &tables->coming);
+}
+
+static void gather_ends(const tile_t *tile, tables_t *tables)
+{
+    if (tile->sloped)
+        gather_from(tile, tables, tables->faces[0], COUNT_OF(tables->faces[0]), FACE_VALUES, 0);
+    else
+        gather_from(tile, tables, tables->q[0], TILE_ROOM, PRIMITIVES,
+                    gather_close_ends(tile, tables));
+}
