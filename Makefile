@@ -7,6 +7,11 @@ BUILD ?= build
 .DELETE_ON_ERROR:
 .SECONDARY:
 
+# The models are slow to compile, so a bare `make` uses every core, up to eight.
+ifeq ($(MAKECMDGOALS)$(MAKELEVEL),0)
+MAKEFLAGS += -j$(shell cores=$$(nproc 2>/dev/null || echo 1); echo $$((cores < 8 ? cores : 8)))
+endif
+
 include mk/libraries.mk
 include mk/build.mk
 include $(filter-out mk/libraries.mk mk/build.mk,$(sort $(wildcard mk/*.mk)))

@@ -221,7 +221,12 @@ def test_macdonalds_formulas_are_those_of_the_published_tables(shared_data):
 
 @pytest.mark.parametrize(
     ("depth", "order", "bound"),
-    [(long_channel, 1, 4e-3), (long_channel, 2, 1e-4), (short_channel, 1, 4e-3), (short_channel, 2, 2e-3)],
+    [
+        (long_channel, 1, 4e-3),
+        (long_channel, 2, 1e-4),
+        (short_channel, 1, 4e-3),
+        (short_channel, 2, 2e-3),
+    ],
 )
 def test_macdonalds_channels_converge(run, tmp_path, observed_order, depth, order, bound):
     case = write_case(depth, tmp_path)
@@ -237,7 +242,9 @@ def test_malpasset_reaches_the_laboratory_levels(run, shared_data, order):
     settings = {"data.folder": folder, "scheme.order": order, "output.gauge_every": ""}
     result = run(FLOODS / "malpasset.ini", {**settings, "output.every": 500}, timeout=1500)
     gauges = result.gauges
-    lab = np.genfromtxt(folder / "lab_gauges.csv", delimiter=",", names=True, dtype=None, encoding="ascii")
+    lab = np.genfromtxt(
+        folder / "lab_gauges.csv", delimiter=",", names=True, dtype=None, encoding="ascii"
+    )
     misses = [gauges[f"{name}.surface"].max() - level for name, level in lab[["id", "max_level_m"]]]
     assert np.sqrt(np.mean(np.square(misses))) < 4.5
     assert gauges["time"][-1] == 4000 and np.sum(gauges["time"] <= 2500) < 50000
@@ -247,7 +254,10 @@ def test_malpasset_reaches_the_laboratory_levels(run, shared_data, order):
 
 @pytest.mark.parametrize(
     ("order", "mesh"),
-    [(1, "triangles"), *[pytest.param(2, m, marks=pytest.mark.verify) for m in ("triangles", "grid")]],
+    [
+        (1, "triangles"),
+        *[pytest.param(2, m, marks=pytest.mark.verify) for m in ("triangles", "grid")],
+    ],
 )
 def test_monai_has_the_measured_crests(run, shared_data, order, mesh):
     folder = shared_data / "monai"

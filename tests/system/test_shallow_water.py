@@ -25,7 +25,9 @@ def imbalance(result):
 def test_the_wet_dam_break_is_accurate_and_srnhr_leads(run, channel, order, bound):
     errors = {}
     for flux in ("srnhr", "hll", "rusanov"):
-        result = run(DAM_BREAK, {"mesh.file": channel(), "scheme.order": order, "scheme.flux": flux})
+        result = run(
+            DAM_BREAK, {"mesh.file": channel(), "scheme.order": order, "scheme.flux": flux}
+        )
         errors[flux] = result.summary["errors"]["h"]["l1"]
         assert imbalance(result) < 1e-12
     assert result.summary["cells"] == 11208
@@ -39,7 +41,12 @@ def test_order_2_converges_on_a_smooth_flow(run, gmsh, observed_order, cells):
         if cells != "quads":
             return {"mesh.file": gmsh(SQUARE, size=size, quads=int(cells == "mixed"))}
         count = round(12 / size)
-        return {"mesh.file": "", "mesh.x": "-6 6", "mesh.y": "-6 6", "mesh.cells": f"{count} {count}"}
+        return {
+            "mesh.file": "",
+            "mesh.x": "-6 6",
+            "mesh.y": "-6 6",
+            "mesh.cells": f"{count} {count}",
+        }
 
     runs = [run(VORTEX, {**mesh(size), "output.vtk": "no"}).summary for size in (0.4, 0.2, 0.1)]
     for name in "hu":
@@ -53,7 +60,7 @@ def test_every_limiter_beats_order_1_and_keeps_the_bounds(run, channel, limiter)
     alone, shared = run(DAM_BREAK, settings), run(DAM_BREAK, settings, ranks=2)
     assert alone.summary["errors"]["h"]["l1"] < 0.018
     assert alone.summary["checksum"] == shared.summary["checksum"]
-    assert 1.98 < alone.cells()["h"].min() and alone.cells()["h"].max() < 6.02
+    assert alone.cells()["h"].min() > 1.98 and alone.cells()["h"].max() < 6.02
 
 
 @pytest.mark.parametrize("order", [1, 2])

@@ -60,7 +60,7 @@ def test_the_faucet_is_accurate_and_bounded(run, gmsh, size, order, bound):
     cells = result.cells()
     assert result.summary["time"] == 0.6
     assert result.summary["errors"]["void"]["l1"] < bound
-    assert 0.19 < cells["void"].min() and cells["void"].max() < 0.51
+    assert cells["void"].min() > 0.19 and cells["void"].max() < 0.51
     assert abs(cells["velocity_vapour"][:, 1]).max() < 3
     assert_balanced(result)
 

@@ -85,7 +85,7 @@ static const char *advice_for(const physics_t *p)
 static bool configure(model_t *model, void *physics, problem_t *problem, fault_t *fault)
 {
     config_t *config = problem->config;
-    double numbers[COUNT_OF(parameters)];
+    double numbers[COUNT_OF(parameters)] = {0};
     for (int k = 0; parameters[k].name; k++)
         numbers[k] = k == INTERFACIAL ? config_flag(config, "model", &parameters[k], fault)
                                       : config_number(config, "model", &parameters[k], fault);
