@@ -15,7 +15,7 @@ from .runs import ORDERS, TWO_FLUID, Campaign, Run, Settings, print_table
 
 END = 0.6
 MARGIN = 0.05  # how far the void of a variant that holds may stray from Ransom's range
-LADDER = (50, 100, 150, 200, 400, 500)
+LADDER = (50, 100, 150, 200, 400, 500, 1000)
 
 Mesh = tuple[str, Path, Settings]  # a name for its runs, a case, and the settings that mesh it
 
@@ -118,10 +118,10 @@ def failure(run: Run, void0: float) -> str:
     return ""
 
 
-def climb(campaign: Campaign, tag: str, change: Settings, ladder: tuple[int, ...]) -> str:
+def climb(campaign: Campaign, tag: str, change: Settings) -> str:
     """Refines until the variant fails."""
     held = "none"
-    for cells in ladder:
+    for cells in LADDER:
         settings = {**change, "time.steps": 300 * cells}
         run = faucet(campaign, line(cells), tag, settings, may_diverge=True)
         if failure(run, 0.2):
@@ -140,9 +140,7 @@ def variants_1d(campaign: Campaign) -> None:
             "scheme.alpha": alpha,
             "time.cfl": 0.5,
         }
-        # The thesis takes one variant to 2,000 cells.
-        finest = (1000, 2000) if (interfacial, fraction, nu) == ("yes", "predicted", 0.25) else ()
-        return climb(campaign, f"{interfacial}_{fraction}_{nu}_{alpha}", change, LADDER + finest)
+        return climb(campaign, f"{interfacial}_{fraction}_{nu}_{alpha}", change)
 
     variants = itertools.product(("no", "yes"), ("mean", "predicted"), (0.25, 0.5))
     print_table(
