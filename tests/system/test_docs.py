@@ -1,0 +1,106 @@
+"""The manual against the source and the program."""
+
+import os
+import re
+import shlex
+
+import pytest
+
+import harness
+
+ROOT = harness.ROOT
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
+
+# Where the keys declared under a folder belong. All others are in the case reference.
+PAGE_OF_KEYS = {
+    "src/models/shallow_water/": "shallow-water.md",
+    "src/models/two_fluid/": "two-fluid.md",
+    "src/models/euler/": "euler.md",
+    "src/models/acoustics/": "acoustics.md",
+    "src/models/scalar/": "scalar-laws.md",
+    "src/models/linear_system.c": "scalar-laws.md",
+    "src/implicit/": "darcy-diffusion.md",
+}
+KEY_TABLE = re.compile(
+    r"config_key_t [\w\[\]]+ = \{.*?\};|#define \w+_KEYS? (?:\\\n|[^\n])*", re.DOTALL
+)
+KEY = re.compile(r'\{(?:\.name = )?"(\w+)"(?:, (?:\.fallback = )?"([^"]+)")?')
+
+
+def read(path):
+    return path.read_text(encoding="utf-8")
+
+
+def prose(page):
+    return re.sub(r"^```.*?^```", "", read(page), flags=re.DOTALL | re.MULTILINE)
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", read(page), re.DOTALL | re.MULTILINE)
+
+
+def declared_keys():
+    """Each key of the source's tables, as (its page, its name, its default or "")."""
+    for path in sorted([*ROOT.glob("src/**/*.[ch]"), *ROOT.glob("io/*.c")]):
+        place = path.relative_to(ROOT).as_posix()
+        pages = [page for folder, page in PAGE_OF_KEYS.items() if place.startswith(folder)]
+        for table in KEY_TABLE.findall(read(path)):
+            for name, default in KEY.findall(table):
+                yield pages[0] if pages else "case-reference.md", name, default
+
+
+def test_every_key_is_on_its_page():
+    keys = {(page, name) for page, name, _ in declared_keys()}
+    assert {page for page, _ in keys} == {"case-reference.md", *PAGE_OF_KEYS.values()}
+    missing = []
+    for page, name in sorted(keys):
+        # The components of a tensor are listed as `name_xx`, `_xy`, `_yy`.
+        spelling = re.sub(r"_(xy|yy)$", "_xx", name)
+        if not re.search(rf"`(\w+\.)?{spelling}[` ]", prose(DOCS / page)):
+            missing.append((page, name))
+    assert not missing
+
+
+def test_the_case_reference_has_the_defaults_of_the_source():
+    rows = re.findall(r"^\| `(\w+)` \|([^|]*)\|", read(DOCS / "case-reference.md"), re.MULTILINE)
+    for page, name, default in declared_keys():
+        if page == "case-reference.md" and default:
+            assert any(key == name and f"`{default}`" in cell for key, cell in rows), name
+
+
+def test_the_readme_lists_every_page():
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in read(PAGES[0])] == []
+
+
+def test_the_tutorial_runs_and_makes_the_files_that_it_names(tmp_path):
+    page = DOCS / "tutorial.md"
+    (geometry,), (case,) = blocks(page, "c"), blocks(page, "ini")
+    # Coarser and shorter than on the page.
+    (tmp_path / "flood.geo").write_text(geometry + "Mesh.MeshSizeFactor = 6;\n")
+    (tmp_path / "flood.ini").write_text(re.sub(r"\nend = .*", "\nend = 1", case))
+    for line in "".join(blocks(page, "sh")).splitlines():
+        command = [harness.RESSAC if word == "ressac" else word for word in shlex.split(line)]
+        assert "notice" not in harness.execute(command, cwd=tmp_path).stderr
+    named = re.findall(r"`([\w./]+\.(?:png|pvd))`", prose(page))
+    assert named
+    for name in named:
+        assert (tmp_path / (name if "/" in name else f"flood.out/{name}")).exists(), name
+
+
+@pytest.mark.parametrize("name", ["euler.md", "acoustics.md", "scalar-laws.md"])
+def test_the_case_on_a_page_runs(run, name):
+    case = re.search(r"^    \[mesh\]\n(?:    .*\n|\n)*", read(DOCS / name), re.MULTILINE)[0]
+    assert run(case).stderr == ""
+
+
+def test_the_examples_of_extending_compile(tmp_path):
+    model, flux = blocks(DOCS / "extending.md", "c")
+    compiler = shlex.split(os.environ.get("MPICC", "mpicc"))
+    flags = ["-std=c11", "-D_GNU_SOURCE", "-Wall", "-Werror", "-fsyntax-only", f"-I{ROOT}"]
+    flags += shlex.split(harness.execute(["pkg-config", "--cflags", "jansson"]).stdout)
+    (tmp_path / "flux.h").write_text(flux)
+    (tmp_path / "model.c").write_text(
+        model + '#include "flux.h"\nconst void *keys = damped_keys;\n'
+    )
+    harness.execute([*compiler, *flags, "model.c"], cwd=tmp_path)
