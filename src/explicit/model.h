@@ -24,7 +24,7 @@ typedef struct {
     double distance;            // from the cell's centroid, along the normal
     double fields[MODEL_WIDTH]; // at the side at time 0, or else in the cell
     double portion;             // of the kind's total, what passes per metre of this side
-    double values[MODEL_WIDTH]; // by key, at this side and time; else the default, else 0
+    double values[MODEL_WIDTH]; // by key, at this side and time; 0 if it is not given
 } boundary_t;
 
 // One `type` of boundary. Lists of them end with {0}.

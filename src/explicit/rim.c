@@ -24,10 +24,9 @@ static void read_condition(rim_condition_t *condition, const problem_t *problem,
 
     for (int k = 0; k < model_key_count(kind->keys); k++) {
         const config_key_t *key = &kind->keys[k];
-        const bool given = config_has(config, section, key->name);
-        if (!given && !key->fallback)
+        if (!config_has(config, section, key->name))
             continue;
-        condition->given |= (unsigned)given << k;
+        condition->given |= 1U << k;
         condition->shares_total |= kind->total && strcmp(kind->total, key->name) == 0;
         condition->fields[k] = field_read(config, section, key, fault);
         if (!condition->fields[k] || !field_covers(condition->fields[k], problem->end, fault))

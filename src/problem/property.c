@@ -35,6 +35,14 @@ bool property_given(const config_t *config, const char *section, const char *nam
     return config_has(config, section, name) || any_region_sets(config, name);
 }
 
+bool property_active(config_t *config, const char *section, const char *name)
+{
+    const config_key_t key = {.name = name};
+    return any_region_sets(config, name) ||
+           (config_has(config, section, name) &&
+            strcmp(config_text(config, section, &key, &(fault_t){0}), "0") != 0);
+}
+
 static int region_group(const problem_t *problem, const char *region, fault_t *fault)
 {
     return problem_find_group(problem->config, &problem->domain.mesh.labels, 2,

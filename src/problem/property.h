@@ -9,6 +9,9 @@ typedef struct property property_t;
 // Whether the section or any region sets the key.
 bool property_given(const config_t *config, const char *section, const char *name);
 
+// Whether it is set to anything but a plain 0, which is how a run's case.ini spells the default.
+bool property_active(config_t *config, const char *section, const char *name);
+
 // Refuses any key of a region that is in none of the lists, as config_expect does, and a region
 // that the mesh lacks.
 bool property_expect_regions(const problem_t *problem, const config_key_t *const *lists,

@@ -48,3 +48,15 @@ def test_the_table_of_orders_reports_what_it_finds(tmp_path, cases, claim, statu
     script = [sys.executable, verify.__file__, "--ressac", harness.RESSAC, "--output", table]
     harness.execute([*script, tmp_path], status=status)
     assert verdict in table.read_text()
+
+
+SELF_CONTAINED = [
+    case for case in sorted(harness.CASES.rglob("*.ini")) if "[data]" not in case.read_text()
+]
+
+
+@pytest.mark.parametrize("case", SELF_CONTAINED, ids=lambda case: f"{case.parent.name}/{case.stem}")
+def test_the_written_case_gives_the_same_bits(run, case):
+    steps = {"time.steps": 10} if "[time]" in case.read_text() else {}
+    first = run(case, {**steps, "output.vtk": "no"})
+    assert run(first.directory / "case.ini").summary["checksum"] == first.summary["checksum"]

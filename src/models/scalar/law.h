@@ -55,7 +55,7 @@ static bool configure_carriage(model_t *model, config_t *config, fault_t *fault)
     model->carriage.carried = true;
     model->carriage.wall = WALL;
     model->has_gains =
-        computed || model->carriage.balanced || property_given(config, "model", "bed");
+        computed || model->carriage.balanced || property_active(config, "model", "bed");
     for (int f = CARRIER; computed && field_keys[f].name; f++)
         if (property_given(config, "model", field_keys[f].name))
             config_refuse(config, "model", field_keys[f].name, fault,

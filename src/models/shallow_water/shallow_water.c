@@ -43,7 +43,7 @@ static const column_t columns[] = {
 // needs its share of the wet ones.
 static bool plan(config_t *config, solver_plan_t *plan, fault_t *fault)
 {
-    if (property_given(config, "model", "manning") && !property_given(config, "model", "rain"))
+    if (property_active(config, "model", "manning") && !property_active(config, "model", "rain"))
         plan->needs.pieces = 8;
     return fault_clear(fault);
 }
@@ -55,7 +55,7 @@ static double steepest_fall(const model_t *model, config_t *config, fault_t *fau
 {
     scheme_t scheme;
     const bool second_order = scheme_read(&scheme, config, model, fault) && scheme.order == 2;
-    return second_order && property_given(config, "model", "manning") ? 0.2 : 1e30;
+    return second_order && property_active(config, "model", "manning") ? 0.2 : 1e30;
 }
 
 static bool configure(model_t *model, void *physics, problem_t *problem, fault_t *fault)
@@ -66,9 +66,9 @@ static bool configure(model_t *model, void *physics, problem_t *problem, fault_t
         .wet_depth = config_number(config, "model", &parameters[WET_DEPTH], fault),
         .steepest = steepest_fall(model, config, fault),
     };
-    model->has_gains = property_given(config, "model", "rain");
-    model->has_sources = model->has_gains || property_given(config, "model", "manning") ||
-                         property_given(config, "model", "coriolis");
+    model->has_gains = property_active(config, "model", "rain");
+    model->has_sources = model->has_gains || property_active(config, "model", "manning") ||
+                         property_active(config, "model", "coriolis");
     return fault_clear(fault);
 }
 
