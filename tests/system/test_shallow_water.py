@@ -152,3 +152,39 @@ def test_an_unstable_step_is_reported_alike_on_any_rank_count(run, channel):
     assert message and shared.stderr.count(message[0]) == 1
     assert alone.summary["checksum"] == shared.summary["checksum"]
     assert alone.cells()["h"].min() >= 0
+
+
+@pytest.mark.parametrize("height", [0.3, 0.55])
+def test_a_current_over_a_bed_finer_than_the_mesh_gains_no_energy(run, height):
+    case = f"""
+        [mesh]
+        x = 0 (2 * pi)
+        y = 0 (2 * pi)
+        cells = 24 24
+        shape = crossed
+        [model]
+        name = shallow_water
+        bed = {height} * (sin(3 * x) * cos(2 * y) + sin(5 * x + 4 * y) / 2 + sin(9 * x - 7 * y) / 3)
+        [scheme]
+        order = 2
+        [time]
+        end = 240
+        [initial]
+        surface = 1
+        u = 0.05
+        [boundary.left]
+        type = periodic
+        partner = right
+        [boundary.bottom]
+        type = periodic
+        partner = top
+        [output]
+        every = 30
+    """
+    result = run(case)
+    energies = [
+        np.sum(c["h"] * np.sum(c["velocity"] ** 2, axis=1) + 9.81 * (c["surface"] - 1) ** 2)
+        for c in map(result.cells, range(9))
+    ]
+    assert np.all(np.diff(energies) < 0)
+    assert energies[1] > 0.5 * energies[0]

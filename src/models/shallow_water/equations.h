@@ -29,6 +29,9 @@ enum { CONSERVED_VECTORS = 1 << QX, PRIMITIVE_VECTORS = 1 << U };
 #define DRY_DEPTH 1e-10
 #define FILM_DEPTH 1e-6
 
+// The relative change from cell to cell at which a flow over a bed is left with no slopes.
+#define ROUGHEST 0.125
+
 typedef struct {
     double g;
     double wet_depth; // where the maps see water, and slopes are drawn
@@ -140,12 +143,20 @@ POINTWISE void model_level(const physics_t *p, double *l, double *r)
     level_side(p, r, bed);
 }
 
-// Slopes through thin films on steep ground would collapse the time step. They fade out as the
-// depth falls from the bed's step to half of it: a sudden switch would break a sheet into waves.
+// Slopes fade out in two places, and gradually, since a sudden switch would break a sheet into
+// waves. Through thin films on steep ground they would collapse the time step. Where the flow
+// swerves over a bed that the mesh does not resolve, they would feed its eddies with energy.
 POINTWISE double model_smooth(const physics_t *p, const double *q, const double *neighbour)
 {
+    const double h = lesser(q[H], neighbour[H]);
     const double step = (neighbour[SURFACE] - neighbour[H]) - (q[SURFACE] - q[H]);
-    return greater(2 * lesser(q[H], neighbour[H]) / greater(p->wet_depth, fabs(step)) - 1, 0);
+    const double thin = 2 * h / greater(p->wet_depth, fabs(step)) - 1;
+
+    // The square of the lesser relative change, of the bed against the depth or of the velocity.
+    const double speed = square(q[U]) + square(q[V]);
+    const double swerve = square(neighbour[U] - q[U]) + square(neighbour[V] - q[V]);
+    const double rough = lesser(step * step * speed, swerve * h * h) / (h * h * speed + TINY);
+    return greater(lesser(thin, 1 - rough * (1 / square(ROUGHEST))), 0);
 }
 
 POINTWISE void model_predict(const physics_t *p, const double *q, const double *dx,
