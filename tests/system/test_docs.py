@@ -11,6 +11,7 @@ import harness
 ROOT = harness.ROOT
 DOCS = ROOT / "docs"
 PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 # Where the keys declared under a folder belong. All others are in the case reference.
 PAGE_OF_KEYS = {
@@ -69,8 +70,33 @@ def test_the_case_reference_has_the_defaults_of_the_source():
             assert any(key == name and f"`{default}`" in cell for key, cell in rows), name
 
 
+def anchors(page):
+    titles = re.findall(r"^#+ (.*)", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles}
+
+
+@each_page
+def test_links_lead_somewhere(page):
+    for link in re.findall(r"\]\((?!https?:)([^) ]+)\)", prose(page)):
+        name, _, anchor = link.partition("#")
+        target = page.parent / name if name else page
+        assert target.exists(), link
+        assert not anchor or anchor in anchors(target), link
+
+
 def test_the_readme_lists_every_page():
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in read(PAGES[0])] == []
+
+
+@each_page
+def test_paths_exist(page):
+    folders = "base|mesh|partition|io|src|cases|scripts|tests|docs|mk"
+    paths = re.findall(rf"(?<![\w/.-])(?:{folders})/[\w/.*-]*[\w/*]", read(page))
+    made_by_the_reader = re.findall(r"Write the file below as `(.*?)`", read(page))
+    datasets = ["mesh/name", "mesh/cells", "mesh/fingerprint"]  # of a checkpoint
+    for path in set(paths) - {*made_by_the_reader, *datasets}:
+        pattern = re.sub("[A-Z]{4,}", "*", path).rstrip("/")  # NAME stands for any
+        assert any(ROOT.glob(pattern)) or any(ROOT.glob(pattern + ".ini")), path
 
 
 def test_the_tutorial_runs_and_makes_the_files_that_it_names(tmp_path):
