@@ -19,8 +19,7 @@
 //   model_admissible(p, q)             whether fluxes can take q; only SLOPED values are current
 //   model_predict(p, q, dx, dy, dt, ahead)   moves `ahead`, a copy of q, on by dt, given the slopes
 //   model_face(p, centre, q)           completes q, whose SLOPED values have been moved to a face
-//   model_settle(p, w)                 completes and tidies w after a step; whether it is
-//   admissible
+//   model_settle(p, w)                 completes and tidies w after a step; true if admissible
 //
 // In the frame of an edge, where a vector's first component is along the normal, from l to r
 //   model_conserved(p, q, w)
@@ -29,21 +28,19 @@
 //   model_interface(p, l, r, star, left, right)   what leaves l and enters r if the conserved state
 //                                      `star` stands on the edge; whether that can be trusted
 //   model_boundary(p, boundary, inside, outside)  changes `outside`, a copy of `inside`; true if
-//   its
-//                                      own flux is to be imposed. Need not vectorise
+//                                      its own flux is to be imposed. Need not vectorise
 //
 // Optional, each announced by a macro
 //   HAS_PATH       model_path(p, a, b, n): the non-conservative products, integrated from a to b;
-//   and
-//                  model_inner(p, q, n): the same from the centre of a cell to its face q
+//                  and model_inner(p, q, n): the same from the centre of a cell to its face q
 //   HAS_LEVELLING  model_level(p, l, r): moves both onto one bed, for fluxes that know of none
 //   HAS_PREDICTOR  model_predictor(p, l, r, theta, left, right): its own SRNHR, in place of
 //                  model_interface; whether it can be trusted
 //   HAS_ROUGHNESS  model_smooth(p, q, neighbour): how much of its slopes a cell may keep, 0 to 1
-//   HAS_APPROACH   model_approach(p, boundary, q): moves q and its INNER values up to a boundary
-//   side HAS_FILTER     model_filter(p, dx, dy): amends the limited slopes HAS_SOURCES
-//   model_source(p, fields, before, dt, w): adds them to w, which was `before` at the
-//                  start of the step; and model_drift(p, fields, dt, q), the same for the half step
+//   HAS_APPROACH   model_approach(p, boundary, q): moves q, with its INNER values, up to a boundary
+//   HAS_FILTER     model_filter(p, dx, dy): amends the limited slopes
+//   HAS_SOURCES    model_source(p, fields, before, dt, w): adds them to w, which started the step
+//                  as `before`; and model_drift(p, fields, dt, q), the same for the half step
 //   HAS_RESCUE     model_rescue(p, w): a slower try where model_settle failed. Need not vectorise
 //   HAS_MAPS       model_track(p, q, time, maps): takes in a state; maps start as -INFINITY
 //   HAS_DRYING     DRY_DEPTH: nothing passes between cells whose first variable is at most this

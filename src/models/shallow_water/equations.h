@@ -105,22 +105,22 @@ POINTWISE double jump_viscosity(const double *l, const double *r)
 }
 
 // The state stands on the mean of the two beds. It is trusted where both sides are above both beds,
-// their depths are within a factor of four, and it keeps half of the smaller.
+// the fall is not too steep, their depths are within a factor of four, and it keeps half of the
+// smaller.
 POINTWISE bool model_interface(const physics_t *p, const double *l, const double *r,
                                const double *star, double *left, double *right)
 {
-    const double h = star[VOLUME], viscosity = jump_viscosity(l, r);
-    const double discharge = star[QX] - viscosity * (r[SURFACE] - l[SURFACE]);
+    const double h = star[VOLUME], rise = r[SURFACE] - l[SURFACE], viscosity = jump_viscosity(l, r);
+    const double discharge = star[QX] - viscosity * rise;
     const double carried = star[QX] * star[QX] / h - viscosity * (r[H] * r[U] - l[H] * l[U]);
-    const double swell = h - mean(l[H], r[H]), half_rise = 0.5 * (r[SURFACE] - l[SURFACE]);
+    const double swell = h - mean(l[H], r[H]), half_rise = 0.5 * rise;
     left[VOLUME] = right[VOLUME] = discharge;
     left[QX] = carried + push(p, l, h, swell + half_rise);
     right[QX] = carried + push(p, r, h, swell - half_rise);
     left[QY] = right[QY] = discharge * (discharge > 0 ? l[V] : r[V]);
 
     const double shallow = lesser(l[H], r[H]), deep = greater(l[H], r[H]);
-    const double rise = r[SURFACE] - l[SURFACE],
-                 fall = lesser(fabs(rise), fabs(rise - (r[H] - l[H])));
+    const double fall = lesser(fabs(rise), fabs(rise - (r[H] - l[H])));
     return (l[H] > -rise) & (r[H] > rise) & (fall <= p->steepest * shallow) &
            (4 * shallow >= deep) & (2 * h >= shallow);
 }
