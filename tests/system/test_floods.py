@@ -236,7 +236,8 @@ def test_macdonalds_channels_converge(run, tmp_path, observed_order, depth, orde
     assert observed_order(errors) > 0.8
 
 
-@pytest.mark.parametrize("order", [1, pytest.param(2, marks=pytest.mark.verify)])
+@pytest.mark.verify
+@pytest.mark.parametrize("order", [1, 2])
 def test_malpasset_reaches_the_laboratory_levels(run, shared_data, order):
     folder = shared_data / "malpasset"
     settings = {"data.folder": folder, "scheme.order": order, "output.gauge_every": ""}
