@@ -33,12 +33,6 @@ void *alloc_zeroed(size_t count, size_t size)
     return checked(calloc(bytes_for(count, size), 1), count, size);
 }
 
-void *alloc_aligned(size_t count, size_t size)
-{
-    const size_t bytes = (bytes_for(count, size) + CACHE_LINE - 1) / CACHE_LINE * CACHE_LINE;
-    return memset(checked(aligned_alloc(CACHE_LINE, bytes), count, size), 0, bytes);
-}
-
 void *alloc_large(size_t count, size_t size)
 {
     char *block = alloc_zeroed(count, size);

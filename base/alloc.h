@@ -10,9 +10,6 @@
 // Zeroed room for `count` items of `size` bytes.
 __attribute__((returns_nonnull)) void *alloc_zeroed(size_t count, size_t size);
 
-// The same, starting on a cache line.
-__attribute__((returns_nonnull)) void *alloc_aligned(size_t count, size_t size);
-
 // As alloc_zeroed, on huge pages where the system has them: for a large array that is used whole
 // and in no particular order.
 __attribute__((returns_nonnull)) void *alloc_large(size_t count, size_t size);

@@ -14,11 +14,10 @@ struct current {
     bool bounded;
     double range[2 * MODEL_WIDTH];
 
-    // By local cell, but for `velocities`, which the tiles share out.
+    // By local cell.
     double *flux[MESH_SIDES]; // m2/s, out of each side
     double *turnover;         // 1/s: what passes through the cell, over what it holds
     double *area;
-    double *velocities;
 };
 
 // NULL if the field is the same everywhere.
@@ -261,7 +260,7 @@ static void allocate(engine_t *engine)
     size_t edges = 0;
     for (int t = 0; t < engine->tiles.count; t++)
         edges += padded(engine->tiles.list[t].edge_count);
-    double *next = current->velocities = alloc_aligned(edges, sizeof(double));
+    double *next = arena_take(&engine->arena, edges, sizeof(double));
     for (int t = 0; t < engine->tiles.count; t++) {
         engine->tiles.list[t].velocity = next;
         next += padded(engine->tiles.list[t].edge_count);
@@ -308,7 +307,6 @@ void current_free(current_t *current)
         free(current->flux[k]);
     free(current->turnover);
     free(current->area);
-    free(current->velocities);
     free(current);
 }
 
