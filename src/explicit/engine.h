@@ -36,6 +36,9 @@ struct engine {
 // Sets the initial state from [initial] and the regions. Not collective.
 bool engine_start(engine_t *engine, fault_t *fault);
 
+// Notes the initial state on the sides that will need it. Collective.
+void engine_anchor(engine_t *engine);
+
 // solver_methods_t's `advance`.
 bool engine_advance(solver_t *solver, double until, bool *stop, fault_t *fault);
 

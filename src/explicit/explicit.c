@@ -191,6 +191,7 @@ static solver_t *create(problem_t *problem, fault_t *fault)
     }
     engine->solver.scheme = engine->description = scheme_describe(&engine->scheme);
     engine->halo = halo_create(engine->domain, engine->model.loops->stored);
+    engine_anchor(engine);
     engine->tiles = tiles_create(engine->domain, &engine->rim, &engine->scheme, &engine->arena);
     for (int t = 0; t < engine->tiles.count; t++)
         engine->edges += engine->tiles.list[t].own_edges;

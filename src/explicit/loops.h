@@ -38,6 +38,9 @@
 //                  model_interface; whether it can be trusted
 //   HAS_ROUGHNESS  model_smooth(p, q, neighbour): how much of its slopes a cell may keep, 0 to 1
 //   HAS_APPROACH   model_approach(p, boundary, q): moves q, with its INNER values, up to a boundary
+//   HAS_ANCHOR     model_anchor(p, boundary, age, beyond, inside, outside): amends `outside` after
+//                  model_boundary, and returns alike. `beyond` is the initial state, on which the
+//                  sources have since acted for `age` seconds; see anchor.c
 //   HAS_FILTER     model_filter(p, dx, dy): amends the limited slopes
 //   HAS_SOURCES    model_source(p, fields, before, dt, w): adds them to w, which started the step
 //                  as `before`; and model_drift(p, fields, dt, q), the same for the half step

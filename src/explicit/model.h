@@ -32,6 +32,7 @@ typedef struct {
     const char *type;
     const config_key_t *keys; // each a field; NULL if there are none
     bool mirrored; // the outside state is an image of the inside one, not a value on the side
+    bool anchors;  // it may leave an incoming wave unset: see anchor.c
 
     // A key that gives a total over the whole boundary. It is shared in proportion to the first
     // stored variable, or by length where that is zero throughout.

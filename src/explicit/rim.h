@@ -21,6 +21,11 @@ typedef struct {
     double outflow[MODEL_WIDTH]; // of each conserved variable per second, in the latest sweep
     boundary_t boundary;
     point_t midpoint;
+
+    // See anchor.c.
+    bool anchored;
+    bool uniform;               // all started alike around its cell, so only sources act beyond it
+    double beyond[MODEL_WIDTH]; // the stored variables that its cell started with
 } rim_side_t;
 
 typedef struct {

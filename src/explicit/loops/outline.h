@@ -55,7 +55,19 @@ static bool stage_side(const sweep_t *sweep, const tile_t *tile, tables_t *table
     } else {
         GET(inside, tables->q, at.place, PRIMITIVES);
     }
-    const bool imposed = look_outside(sweep, tables, at, inside, outside);
+    bool imposed = look_outside(sweep, tables, at, inside, outside);
+#ifdef HAS_ANCHOR
+    const rim_side_t *side = &sweep->rim->sides[at.index];
+    if (side->anchored) {
+        double fields[FIELDS + 1], beyond[PRIMITIVES];
+        GET(fields, tables->fields, at.place, FIELDS);
+        model_primitives(sweep->physics, fields, side->beyond, beyond);
+        turn_to_edge(beyond, PRIMITIVES, PRIMITIVE_VECTORS, side->boundary.normal);
+        const double time = sweep->time + (tile->sloped ? 0.5 * sweep->dt : 0);
+        imposed |= model_anchor(sweep->physics, &side->boundary, side->uniform ? time : 0, beyond,
+                                inside, outside);
+    }
+#endif
     PUT(tables->batch.left, i, inside, FACE_VALUES);
     PUT(tables->batch.right, i, outside, FACE_VALUES);
     return imposed;

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "src/models/euler/equations.h"
+#include "src/models/radiation.h"
 
 enum { WALL, OPEN, INFLOW, OUTFLOW };
 enum { GIVES_RHO = 1 << RHO, GIVES_VELOCITY = 1 << U | 1 << V, GIVES_P = 1 << P };
@@ -32,9 +33,9 @@ static const char *check_inflow(unsigned given)
 
 static const boundary_kind_t boundaries[] = {
     [WALL] = {"wall", .mirrored = true},
-    [OPEN] = {"open", .mirrored = true},
-    [INFLOW] = {"inflow", flow_keys, .check = check_inflow},
-    [OUTFLOW] = {"outflow", flow_keys, .check = check_flow},
+    [OPEN] = {"open", .mirrored = true, .anchors = true},
+    [INFLOW] = {"inflow", flow_keys, .anchors = true, .check = check_inflow},
+    [OUTFLOW] = {"outflow", flow_keys, .anchors = true, .check = check_flow},
     {0},
 };
 
@@ -52,6 +53,20 @@ static double strain_for(const physics_t *p, const double *inside, double u)
     return greater(half > 0 ? logarithm(greater(1 + half * slowing, TINY)) / half : slowing, -20);
 }
 
+// The velocity that goes with a strain, along a rarefaction.
+static double kick_of(const physics_t *p, const double *gas, double strain)
+{
+    const double half = 0.5 * (p->gamma - 1);
+    return sound_speed(p, gas) * (half > 0 ? (exponential(half * strain) - 1) / half : strain);
+}
+
+// The share of its volume that a gas loses in a shock. A barotropic one ends at the density `rho`.
+static double squeeze_of(const physics_t *p, const double *gas, double rise, double rho)
+{
+    return IDEAL ? rise / (p->gamma * gas[P] + 0.5 * (p->gamma + 1) * rise)
+                 : greater(1 - gas[RHO] / rho, 0);
+}
+
 // A pressure alone cannot drive a flow past the speed of sound, in or out. It has no hold on a
 // supersonic outflow, unless it is enough to push a shock back in.
 static void impose_strain(const physics_t *p, double strain, const double *inside, double *outside)
@@ -60,19 +75,66 @@ static void impose_strain(const physics_t *p, double strain, const double *insid
     set_strain(p, strain, inside, outside);
     if (inside[U] > c) {
         const double rise = outside[P] - inside[P];
-        const double squeeze = IDEAL ? rise / (p->gamma * inside[P] + (1 + half) * rise)
-                                     : 1 - inside[RHO] / outside[RHO];
+        const double squeeze = squeeze_of(p, inside, rise, outside[RHO]);
         if (rise <= greater(inside[RHO] * square(inside[U]) * squeeze, 0)) {
             copy_values(outside, inside, PRIMITIVES);
             return;
         }
     }
     const double sonic = (c + half * inside[U]) / (1 + half);
-    const double u = inside[U] - c * (half > 0 ? (exponential(half * strain) - 1) / half : strain);
+    const double u = inside[U] - kick_of(p, inside, strain);
     if (u > sonic && sonic > 0)
         set_strain(p, strain_for(p, inside, sonic), inside, outside);
     outside[U] = greater(lesser(u, sonic), -sound_speed(p, outside));
     outside[V] = outside[U] > 0 ? inside[V] : 0;
+}
+
+// The density once a shock or a rarefaction has taken a gas to a pressure.
+static double density_at(const physics_t *p, const double *gas, double pressure)
+{
+    const double rho = gas[RHO] * exponential(logarithm(pressure / gas[P]) / p->gamma);
+    return pressure > gas[P] ? gas[RHO] / (1 - squeeze_of(p, gas, pressure - gas[P], rho)) : rho;
+}
+
+// The velocity that the same wave adds.
+static double kick_to(const physics_t *p, const double *gas, double pressure)
+{
+    if (pressure <= gas[P])
+        return kick_of(p, gas, logarithm(pressure / gas[P]) / p->gamma);
+    const double shrinking = 1 / gas[RHO] - 1 / density_at(p, gas, pressure);
+    return sqrt((pressure - gas[P]) * greater(shrinking, 0));
+}
+
+static bool radiate(const physics_t *p, const double *beyond, const double *inside, double *outside)
+{
+    const double c = sound_speed(p, inside), half = 0.5 * (p->gamma - 1);
+    if (inside[U] >= c)
+        return false;
+    const departure_t d = {inside[U] - beyond[U], inside[V] - beyond[V],
+                           kick_to(p, beyond, inside[P]), c};
+    if (radiation_is_swept(d, beyond[U] + sound_speed(p, beyond))) {
+        copy_values(outside, beyond, PRIMITIVES);
+        return false;
+    }
+    const double stiffness = sqrt(inside[RHO] / beyond[RHO] * lesser(inside[P] / beyond[P], 1));
+    const double sonic = (c + half * inside[U]) / (1 + half);
+    outside[U] = lesser(inside[U] - radiation_answer(d, stiffness), sonic);
+    set_strain(p, strain_for(p, inside, outside[U]), inside, outside);
+    if (outside[U] < 0)
+        outside[V] = beyond[V] + radiation_along(d);
+    return true;
+}
+
+// Gas that comes in with no density given is the gas from beyond.
+#define HAS_ANCHOR
+static bool model_anchor(const physics_t *p, const boundary_t *boundary, double age,
+                         const double *beyond, const double *inside, double *outside)
+{
+    (void)age;
+    const bool imposed = !boundary->given && radiate(p, beyond, inside, outside);
+    if (IDEAL && outside[U] < 0 && !(boundary->given & GIVES_RHO))
+        outside[RHO] = density_at(p, beyond, outside[P]);
+    return imposed;
 }
 
 static bool model_boundary(const physics_t *p, const boundary_t *boundary, const double *inside,

@@ -43,10 +43,10 @@ static const char *check_inflow(unsigned given)
 
 static const boundary_kind_t boundaries[] = {
     [WALL] = {"wall", .mirrored = true},
-    [OPEN] = {"open", .mirrored = true},
+    [OPEN] = {"open", .mirrored = true, .anchors = true},
     [LEVEL] = {"level", level_keys, .check = check_level},
     [INFLOW] = {"inflow", flow_keys, .total = "discharge", .check = check_inflow},
-    [OUTFLOW] = {"outflow", flow_keys, .total = "discharge", .check = check_flow},
+    [OUTFLOW] = {"outflow", flow_keys, .anchors = true, .total = "discharge", .check = check_flow},
     {0},
 };
 
@@ -109,6 +109,19 @@ static void impose_discharge(const physics_t *p, double inflow, double given_dep
     outside[V] = inflow > 0 ? 0 : inside[V];
 }
 
+// Friction's slope over the velocity.
+static double resistance(const boundary_t *boundary, const double *q)
+{
+    const double root = inverse_cbrt(greater(q[H], DRY_DEPTH));
+    return square(boundary->fields[MANNING] * square(root)) * sqrt(q[U] * q[U] + q[V] * q[V]);
+}
+
+// The head that friction takes from the cell's centre to the side; negative where water flows in.
+static double friction_loss(const boundary_t *boundary, const double *q)
+{
+    return resistance(boundary, q) * q[U] * boundary->distance;
+}
+
 // A river's surface goes on sloping up to the boundary, as the bed does, but by no more than twice
 // the head that friction takes. Without this the last cell would lose half its slope. Still water
 // is left level.
@@ -118,8 +131,7 @@ static void model_approach(const physics_t *p, const boundary_t *boundary, doubl
     if (boundary->kind == WALL || q[H] == 0)
         return;
     const double rise = boundary->fields[BED] - (q[SURFACE] - q[H]);
-    const double loss = square(boundary->fields[MANNING] * square(inverse_cbrt(q[H]))) * q[U] *
-                        sqrt(q[U] * q[U] + q[V] * q[V]) * boundary->distance;
+    const double loss = friction_loss(boundary, q);
     const double tilt = lesser(greater(-2 * loss, lesser(rise, 0)), greater(rise, 0));
     q[SURFACE] += tilt;
     q[PUSH] += push(p, q, q[H], tilt);

@@ -1,5 +1,5 @@
 // Shallow water as a case file and the output see it.
-#include "src/models/shallow_water/boundaries.h"
+#include "src/models/shallow_water/open.h"
 #include "src/models/shallow_water/waves.h"
 
 #include "src/explicit/loops.h"

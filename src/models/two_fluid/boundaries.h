@@ -3,6 +3,7 @@
 // jump(P) = -rho c jump(U) for each phase.
 #pragma once
 
+#include "src/models/radiation.h"
 #include "src/models/two_fluid/equations.h"
 
 enum { WALL, OPEN, INFLOW, OUTFLOW };
@@ -25,11 +26,63 @@ static const char *check_inflow(unsigned given)
 
 static const boundary_kind_t boundaries[] = {
     [WALL] = {"wall", .mirrored = true},
-    [OPEN] = {"open", .mirrored = true},
-    [INFLOW] = {"inflow", state_keys, .check = check_inflow},
-    [OUTFLOW] = {"outflow", .keys = state_keys},
+    [OPEN] = {"open", .mirrored = true, .anchors = true},
+    [INFLOW] = {"inflow", state_keys, .anchors = true, .check = check_inflow},
+    [OUTFLOW] = {"outflow", state_keys, .anchors = true},
     {0},
 };
+
+// Sends in the sound wave that takes the pressure to `pressure`, and moves the phases not `held`.
+static void send_sound(const physics_t *p, double pressure, unsigned held, const double *inside,
+                       double *outside)
+{
+    set_pressure(p, log_density_at(p, pressure), outside);
+    find_sound(p, outside);
+    for (int k = 0; k < PHASES; k++)
+        if (!(held & 3U << U(k)))
+            outside[U(k)] -= (outside[P] - inside[P]) / (inside[RHO + k] * inside[C]);
+}
+
+// The pressure of the incoming wave that adds `drawn` to the outward volume flux.
+static double pressure_drawing(const double *inside, double drawn)
+{
+    return greater(inside[P] - inside[MODULUS] / inside[C] * drawn, 0.5 * inside[P]);
+}
+
+// A uniform mixture beyond falls freely. Sound leaves by the volume flux of both phases. Liquid
+// that comes in brings its void, and on an open side each phase brings its velocity.
+#define HAS_ANCHOR
+static bool model_anchor(const physics_t *p, const boundary_t *boundary, double age,
+                         const double *beyond, const double *inside, double *outside)
+{
+    const bool enters = outside[U(LIQUID)] < 0;
+    if (enters && !(boundary->given & 1 << VOID)) {
+        outside[VOID] = beyond[VOID];
+        outside[WETNESS] = beyond[WETNESS];
+        find_sound(p, outside);
+    }
+    if (boundary->given)
+        return false;
+
+    double fall[] = {age * p->gravity.x, age * p->gravity.y};
+    turn_to_edge(fall, 2, 1, boundary->normal);
+    departure_t phases[PHASES], mixture = {.celerity = inside[C]};
+    for (int k = 0; k < PHASES; k++) {
+        phases[k] = (departure_t){
+            inside[U(k)] - (beyond[U(k)] + fall[0]), inside[V(k)] - (beyond[V(k)] + fall[1]),
+            (inside[P] - beyond[P]) / (inside[RHO + k] * inside[C]), inside[C]};
+        mixture.normal += inside[FRACTION(k)] * phases[k].normal;
+        mixture.along += inside[FRACTION(k)] * phases[k].along;
+        mixture.kick += inside[FRACTION(k)] * phases[k].kick;
+    }
+    send_sound(p, pressure_drawing(inside, -radiation_answer(mixture, 1)), 0, inside, outside);
+    for (int k = 0; k < PHASES; k++)
+        if (inside[U(k)] < 0)
+            outside[V(k)] += radiation_along(phases[k]) - phases[k].along;
+    if (enters)
+        outside[U(LIQUID)] += phases[LIQUID].kick - phases[LIQUID].normal;
+    return false;
+}
 
 static bool model_boundary(const physics_t *p, const boundary_t *boundary, const double *inside,
                            double *outside)
@@ -55,11 +108,7 @@ static bool model_boundary(const physics_t *p, const boundary_t *boundary, const
         outside[WETNESS] = 1 - values[VOID];
     }
 
-    const double answer = greater(inside[P] - inside[MODULUS] / inside[C] * drawn, 0.5 * inside[P]);
-    set_pressure(p, log_density_at(p, given & 1 << P ? values[P] : answer), outside);
-    find_sound(p, outside);
-    for (int k = 0; k < PHASES; k++)
-        if (!(given & 3U << U(k)))
-            outside[U(k)] -= (outside[P] - inside[P]) / (inside[RHO + k] * inside[C]);
+    send_sound(p, given & 1 << P ? values[P] : pressure_drawing(inside, drawn), given, inside,
+               outside);
     return false;
 }

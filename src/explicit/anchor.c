@@ -1,0 +1,54 @@
+// Finds the boundary sides that need to know what lies beyond them.
+//
+// An incoming wave that no key gives is copied from the cell, and so left to that cell's own
+// errors. They cancel in a rectangle on a level bed. In any other cell they make the flow drift or
+// blow up. Its sides are then anchored: the initial state is taken to go on beyond them.
+#include "src/explicit/engine.h"
+
+#include "mesh/geometry.h"
+
+static bool is_rectangle(const mesh_t *mesh, const rim_side_t *side)
+{
+    const cell_shape_t shape = geometry_shape(mesh, side->cell);
+    const vector_t n = side->boundary.normal;
+    bool aligned = mesh_corner_count(mesh, side->cell) == 4;
+    for (int k = 0; k < MESH_SIDES; k++) {
+        const vector_t m = shape.sides[k].normal;
+        aligned &= fabs((m.x * n.x + m.y * n.y) * (m.x * n.y - m.y * n.x)) < 1e-6;
+    }
+    return aligned;
+}
+
+// Whether a cell's neighbours have its value, to rounding. A uniform field has no values.
+static bool is_level(const mesh_t *mesh, const double *values, lidx_t cell)
+{
+    for (int k = 0; values && k < MESH_SIDES; k++) {
+        const lidx_t other = mesh->neighbours[cell][k];
+        if (other >= 0 && fabs(values[other] - values[cell]) > 1e-12 * (1 + fabs(values[cell])))
+            return false;
+    }
+    return true;
+}
+
+void engine_anchor(engine_t *engine)
+{
+    const mesh_t *mesh = &engine->domain->mesh;
+    const int stored = engine->model.loops->stored;
+    double *const *state = engine->state[engine->copy];
+    rim_t *rim = &engine->rim;
+    halo_start(engine->halo, state);
+    halo_finish(engine->halo, state);
+
+    for (rim_side_t *side = rim->sides; side < rim->sides + rim->owned; side++) {
+        if (!rim->conditions[side->condition].kind->anchors)
+            continue;
+        side->uniform = true;
+        for (int f = 0; f < engine->fields.count; f++)
+            side->uniform &= is_level(mesh, engine->fields.list[f].values, side->cell);
+        side->anchored = !side->uniform || !is_rectangle(mesh, side);
+        for (int v = 0; v < stored; v++) {
+            side->uniform &= is_level(mesh, state[v], side->cell);
+            side->beyond[v] = state[v][side->cell];
+        }
+    }
+}
