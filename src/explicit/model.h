@@ -48,7 +48,8 @@ typedef struct {
     void (*loop)(void);       // cast back by the loops
     const config_key_t *keys; // of [scheme], each a number or yes/no; NULL if there are none
     bool takes_alpha, takes_span;
-    bool leaps; // it is stepped by leap-frog
+    bool centres; // it damps a slow wave by the square of its speed: see scheme_t's `widest`
+    bool leaps;   // it is stepped by leap-frog
 } flux_choice_t;
 
 typedef struct scheme scheme_t;
@@ -85,6 +86,7 @@ struct model {
 
     const config_key_t *parameters;  // of [model], which `configure` reads
     const config_key_t *scheme_keys; // of [scheme], likewise
+    bool mixed_speeds;               // one wave may be about half as fast as another
     const char *limiter;             // its default, if not the usual one
     const config_key_t *fields;      // of [model] and regions, with a value in each cell
     const config_key_t *initial;

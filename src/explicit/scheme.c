@@ -107,6 +107,8 @@ bool scheme_read(scheme_t *scheme, config_t *config, const model_t *model, fault
 
     if (model->adjust_scheme)
         model->adjust_scheme(scheme, config, fault);
+    if (scheme->order == 2 && scheme->flux->centres && model->mixed_speeds)
+        scheme->widest = 0.6 * scheme->alpha * greater(scheme->alpha, 1);
 
     if (config_has(config, "time", dt_key.name))
         scheme->dt = config_number(config, "time", &dt_key, fault);

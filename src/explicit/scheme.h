@@ -25,6 +25,11 @@ struct scheme {
     bool green; // gradients by Green's formula, not by least squares
     int rings;  // how many layers of neighbours a cell's step reads
 
+    // Slopes make the slow waves of a flux that centres unstable, once the Courant number across
+    // one pair of sides passes about a half. So the step shortens for a quad whose longer pair is
+    // over this share of its perimeter, as in 1D. 0 if the scheme has no such limit.
+    double widest;
+
     double cfl;
     double dt; // 0 unless it is fixed
 };

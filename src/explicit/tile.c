@@ -99,7 +99,7 @@ static void *take(tile_t *tile, int count, size_t size)
 #define TAKE(array, count) (tile->array = take(tile, count, sizeof *tile->array))
 
 // Without a block, this only adds up the bytes.
-static void lay_out(tile_t *tile, bool with_span)
+static void lay_out(tile_t *tile, const scheme_t *scheme)
 {
     tile->bytes = 0;
     TAKE(ring, tile->places - tile->reach[0]);
@@ -117,16 +117,29 @@ static void lay_out(tile_t *tile, bool with_span)
     TAKE(normal_x, tile->edge_count);
     TAKE(normal_y, tile->edge_count);
     TAKE(length, tile->edge_count);
-    if (with_span)
+    if (scheme->takes_span)
         TAKE(span, padded(tile->edge_count) + tile->own_sides);
     for (int k = 0; k < tile->sides; k++)
         TAKE(edges[k], tile->reach[0]);
     TAKE(inverse_area, tile->reach[0]);
+    if (scheme->widest > 0 && tile->sides == 4)
+        TAKE(stretch, tile->reach[0]);
 }
 
 static double span_of(const builder_t *builder, int place)
 {
     return geometry_span(builder->mesh, builder->cells[place], &builder->shapes[place]);
+}
+
+static double stretch_of(const builder_t *builder, int place)
+{
+    const cell_shape_t *shape = &builder->shapes[place];
+    if (mesh_corner_count(builder->mesh, builder->cells[place]) == 3)
+        return 1;
+    const double one = shape->sides[0].length + shape->sides[2].length;
+    const double other = shape->sides[1].length + shape->sides[3].length;
+    const double share = builder->mesh->dimension == 1 ? 1 : greater(one, other) / (one + other);
+    return greater(share / builder->scheme->widest, 1);
 }
 
 // Makes edge e of the given side of the cell at `left`.
@@ -315,14 +328,16 @@ static void set_green_weights(const builder_t *builder, tile_t *tile, int place)
 
 static void fill(builder_t *builder, tile_t *tile, arena_t *arena)
 {
-    lay_out(tile, builder->scheme->takes_span);
+    lay_out(tile, builder->scheme);
     tile->block = arena_take(arena, tile->bytes, 1);
-    lay_out(tile, builder->scheme->takes_span);
+    lay_out(tile, builder->scheme);
 
     for (int place = 0; place < tile->places; place++)
         builder->shapes[place] = geometry_shape(builder->mesh, builder->cells[place]);
     for (int place = tile->reach[0]; place < tile->places; place++)
         tile->ring[place - tile->reach[0]] = builder->cells[place];
+    for (int place = 0; tile->stretch && place < tile->reach[0]; place++)
+        tile->stretch[place] = stretch_of(builder, place);
     set_edges(builder, tile);
     set_boundary_sides(builder, tile);
     for (int place = 0; place < tile->sloped; place++)

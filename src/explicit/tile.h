@@ -65,6 +65,8 @@ struct tile {
     // By side, then own cell: the edge, plus TILE_EDGE_ROOM if the cell is on its right.
     place_t *edges[MESH_SIDES];
     double *inverse_area;
+    double
+        *stretch; // how many times shorter its step must be, by the scheme's `widest`; may be NULL
 
     // By side, then place, in all rings but the last. The gradient is the sum of weight times the
     // rise to the neighbour; the offset leads from the centroid to the side's midpoint.

@@ -250,6 +250,7 @@ static double energy(const void *physics, const double *fields, const double *a,
 const model_t MODEL(linear_system) = {
     .name = "linear_system",
     .loops = &loops,
+    .mixed_speeds = true,
     .parameters = parameters,
     .admissible = "a stable step",
     .configure = configure,

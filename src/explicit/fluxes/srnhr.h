@@ -7,7 +7,7 @@
 
 #include "src/explicit/fluxes/flux.h"
 
-#define FLUX_srnhr .takes_alpha = true
+#define FLUX_srnhr .takes_alpha = true, .centres = true
 
 POINTWISE void predicted_flux(const physics_t *p, const double *l, const double *r, double theta,
                               flux_t *flux)

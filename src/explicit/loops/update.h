@@ -147,6 +147,8 @@ static void update_cells(const sweep_t *sweep, tile_t *tile, tables_t *tables, t
     if (sweep->gains)
         note_gains(sweep, tile, tables);
 
+    for (int i = 0; tile->stretch && i < count; i++)
+        tables->pace[i] *= tile->stretch[i];
     const double pace = largest(tables->pace, count);
     if (pace > tally->pace) {
         tally->pace = pace;

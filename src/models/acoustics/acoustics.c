@@ -110,6 +110,7 @@ static double energy(const void *physics, const double *fields, const double *a,
 const model_t MODEL(acoustics) = {
     .name = "acoustics",
     .loops = &loops,
+    .mixed_speeds = true,
     .parameters = parameters,
     .fields = field_keys,
     .initial = wave_keys,

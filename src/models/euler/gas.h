@@ -93,6 +93,7 @@ const model_t MODEL(GAS) = {
     .name = "euler",
     .suits = suits,
     .loops = &loops,
+    .mixed_speeds = true,
     .parameters = parameters,
     .initial = initial,
     .boundaries = boundaries,

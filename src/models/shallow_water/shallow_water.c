@@ -105,6 +105,7 @@ static void evaluate(const void *physics, const double *fields, const double *w,
 const model_t MODEL(shallow_water) = {
     .name = "shallow_water",
     .loops = &loops,
+    .mixed_speeds = true,
     .parameters = parameters,
     .fields = field_keys,
     .initial = initial,
