@@ -13,13 +13,15 @@
 #define POINTWISE static inline __attribute__((always_inline, unused))
 
 // UNROLLED marks a loop over a state's variables, and INDEPENDENT a loop over cells or edges that
-// must vectorise.
+// must vectorise. ROLLED keeps a short one whole until then.
 #ifdef __clang__
 #define UNROLLED _Pragma("unroll")
 #define INDEPENDENT
+#define ROLLED
 #else
 #define UNROLLED _Pragma("GCC unroll 32")
 #define INDEPENDENT _Pragma("GCC ivdep")
+#define ROLLED _Pragma("GCC unroll 1")
 #endif
 
 // Added to a divisor that is zero only where its dividend is.

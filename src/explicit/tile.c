@@ -85,7 +85,7 @@ static bool survey(builder_t *builder, tile_t *tile, lidx_t first, int count)
         return false;
     tile->sloped = builder->scheme->rings > 1 ? tile->reach[builder->scheme->rings - 1] : 0;
     count_edges(builder, tile);
-    return padded(tile->places + tile->side_count) <= TILE_ROOM &&
+    return tile->places + tile->side_count + LANES <= TILE_ROOM &&
            padded(tile->edge_count) + padded(tile->own_sides) <= TILE_NO_EDGE;
 }
 

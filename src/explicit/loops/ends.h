@@ -40,6 +40,26 @@ POINTWISE int gather_close_ends(const tile_t *tile, tables_t *tables)
 #define gather_close_ends(tile, tables) 0
 #endif
 
+// With AVX2, first order does better to fetch four ends as it goes than to fill the batch first. A
+// current has its own values to put there.
+#if defined __AVX2__ && !defined __AVX512F__ && !defined HAS_CURRENT
+enum { PICKS_ENDS = true, PICKED = 4 };
+#else
+enum { PICKS_ENDS = false, PICKED = 4 };
+#endif
+
+typedef double picked_t __attribute__((vector_size(PICKED * sizeof(double)), aligned(8)));
+
+POINTWISE void pick_ends(double (*to)[PICKED], const tables_t *tables, const place_t *places)
+{
+    const size_t a = places[0], b = places[1], c = places[2], d = places[3];
+    UNROLLED
+    for (int v = 0; v < PRIMITIVES; v++) {
+        const double *q = tables->q[v];
+        *(picked_t *)to[v] = (picked_t){q[a], q[b], q[c], q[d]};
+    }
+}
+
 POINTWISE void gather_from(const tile_t *tile, tables_t *tables, const double *from, size_t stride,
                            int rows, int done)
 {

@@ -7,14 +7,14 @@
 
 // Turns `inside` to the frame of the side, and finds the state beyond it. Returns whether that
 // state's own flux is imposed.
-static bool look_outside(const sweep_t *sweep, const tables_t *tables, tile_side_t at,
-                         double *inside, double *outside)
+static bool look_outside(const sweep_t *sweep, tile_side_t at, double *inside, double *outside)
 {
     rim_side_t *side = &sweep->rim->sides[at.index];
     const rim_condition_t *condition = &sweep->rim->conditions[side->condition];
     if (condition->shares_total)
-        side->boundary.portion = condition->wetted > 0 ? tables->w[0][at.place] / condition->wetted
-                                                       : 1 / condition->length;
+        side->boundary.portion = condition->wetted > 0
+                                     ? sweep->from[0][side->cell] / condition->wetted
+                                     : 1 / condition->length;
     turn_to_edge(inside, FACE_VALUES, PRIMITIVE_VECTORS, side->boundary.normal);
 #ifdef HAS_APPROACH
     model_approach(sweep->physics, &side->boundary, inside);
@@ -37,7 +37,7 @@ static void load_images(const sweep_t *sweep, const tile_t *tile, tables_t *tabl
         const tile_side_t at = tile->rim[s];
         double inside[FACE_VALUES] = {0}, outside[FACE_VALUES];
         GET(inside, tables->q, at.place, PRIMITIVES);
-        look_outside(sweep, tables, at, inside, outside);
+        look_outside(sweep, at, inside, outside);
         turn_from_edge(outside, PRIMITIVES, PRIMITIVE_VECTORS,
                        sweep->rim->sides[at.index].boundary.normal);
         PUT(tables->q, tile->places + s, outside, PRIMITIVES);
@@ -55,7 +55,7 @@ static bool stage_side(const sweep_t *sweep, const tile_t *tile, tables_t *table
     } else {
         GET(inside, tables->q, at.place, PRIMITIVES);
     }
-    bool imposed = look_outside(sweep, tables, at, inside, outside);
+    bool imposed = look_outside(sweep, at, inside, outside);
 #ifdef HAS_ANCHOR
     const rim_side_t *side = &sweep->rim->sides[at.index];
     if (side->anchored) {
@@ -123,7 +123,7 @@ static void cross_boundary(const sweep_t *sweep, const tile_t *tile, tables_t *t
         bool imposed[BATCH];
         for (int i = 0; i < count; i++)
             imposed[i] = stage_side(sweep, tile, tables, sides[i], i);
-        cross_batch(sweep, tables, 0, &(tally_t){0});
+        cross_batch(sweep, NULL, tables, 0, &(tally_t){0});
         for (int i = 0; i < count; i++)
             if (imposed[i])
                 impose_flux(sweep, tables, i);

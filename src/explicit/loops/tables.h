@@ -36,7 +36,7 @@ typedef struct {
 } batch_t;
 
 typedef struct {
-    double w[STORED][TILE_ROOM];
+    double ring[STORED][TILE_ROOM]; // by place, from the first after the tile's own cells
     double fields[FIELDS + 1][TILE_ROOM];
     double q[PRIMITIVES][TILE_ROOM];
 
@@ -98,18 +98,22 @@ POINTWISE void gather(double *restrict to, const double *restrict from, size_t s
     }
 }
 
-// Of values that are not negative, whose bits are in the same order as they are.
+// Of 0 and the values that are numbers.
 POINTWISE double largest(const double *values, int count)
 {
-    int64_t most = 0;
-    for (int i = 0; i < count; i++) {
-        int64_t bits;
-        memcpy(&bits, &values[i], sizeof bits);
-        most = bits > most ? bits : most;
+    enum { WIDTH = 2 * LANES };
+    double most[WIDTH] = {0}, all = 0;
+    int first = 0;
+    for (; first + WIDTH <= count; first += WIDTH) {
+        ROLLED
+        for (int i = 0; i < WIDTH; i++)
+            most[i] = greater(values[first + i], most[i]);
     }
-    double value;
-    memcpy(&value, &most, sizeof value);
-    return value;
+    for (int i = first; i < count; i++)
+        all = greater(values[i], all);
+    for (int i = 0; i < WIDTH; i++)
+        all = greater(most[i], all);
+    return all;
 }
 
 POINTWISE bool any_marked(const double *marks, int count)

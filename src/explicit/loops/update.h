@@ -16,29 +16,36 @@ POINTWISE void prefetch_cells(const sweep_t *sweep, size_t i)
         PREFETCH(sweep->maps[m] + i);
 }
 
+// Of cells i and i + 1.
+POINTWISE void sum_pair(const place_t *const *edges, tables_t *tables, size_t i, int sides)
+{
+    pair_t net[CONSERVED + 1];
+    UNROLLED
+    for (int k = 0; k < sides; k++) {
+        const size_t first = edges[k][i], second = edges[k][i + 1];
+        UNROLLED
+        for (int v = 0; v <= CONSERVED; v++) {
+            const pair_t flow = {tables->flows[v][first], tables->flows[v][second]};
+            net[v] = k == 0 ? flow : net[v] + flow;
+        }
+    }
+    UNROLLED
+    for (int v = 0; v <= CONSERVED; v++)
+        *(pair_t *)&tables->net[v][i] = net[v];
+}
+
 POINTWISE void sum_loop(const sweep_t *sweep, const tile_t *tile, tables_t *tables, int sides)
 {
     const place_t *edges[MESH_SIDES];
     UNROLLED
     for (int k = 0; k < sides; k++)
         edges[k] = tile->edges[k];
-    const int count = padded(tile->reach[0]);
-    for (int i = 0; i < count; i += 2) {
-        if (i % LANES == 0)
-            prefetch_cells(sweep, tile[1].first + i);
-        pair_t net[CONSERVED + 1];
+    const size_t count = tile->reach[0];
+    for (size_t first = 0; first < count; first += LANES) {
+        prefetch_cells(sweep, tile[1].first + first);
         UNROLLED
-        for (int k = 0; k < sides; k++) {
-            const size_t first = edges[k][i], second = edges[k][i + 1];
-            UNROLLED
-            for (int v = 0; v <= CONSERVED; v++) {
-                const pair_t flow = {tables->flows[v][first], tables->flows[v][second]};
-                net[v] = k == 0 ? flow : net[v] + flow;
-            }
-        }
-        UNROLLED
-        for (int v = 0; v <= CONSERVED; v++)
-            *(pair_t *)&tables->net[v][i] = net[v];
+        for (size_t i = 0; i < LANES; i += 2)
+            sum_pair(edges, tables, first + i, sides);
     }
 }
 
@@ -91,7 +98,7 @@ static void note_gains(const sweep_t *sweep, const tile_t *tile, const tables_t 
 {
     for (int i = 0; i < tile->reach[0]; i++) {
         double before[STORED], w[STORED], moved[STORED];
-        GET(before, tables->w, i, STORED);
+        GET(before, sweep->from, tile->first + i, STORED);
         copy_values(moved, before, STORED);
         for (int v = 0; v < CONSERVED; v++)
             moved[v] -= sweep->weight * tile->inverse_area[i] * tables->net[v][i];
