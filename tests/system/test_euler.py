@@ -118,3 +118,31 @@ def test_the_foot_of_a_step_feels_rayleighs_pitot_pressure(run, cases):
     pitot = (1.2 * 9) ** 3.5 * (2.4 / (2.8 * 9 - 0.4)) ** 2.5
     foot = np.hypot(cells["x"] - 0.6, cells["y"]).argmin()
     assert cells["p"][foot] == pytest.approx(pitot, rel=0.02)
+
+
+@pytest.mark.parametrize("across", ["", " 2"], ids=["1D", "long quads"])
+def test_a_slow_wave_converges_at_second_order(run, observed_order, across):
+    wave = """
+        [mesh]
+        x = 0 1
+        y = 0 1
+        [model]
+        name = euler
+        [scheme]
+        order = 2
+        [time]
+        end = 2
+        [initial]
+        rho = 1 + 0.2 * sin(2 * pi * x)
+        u = 1
+        p = 1
+        [exact]
+        rho = 1 + 0.2 * sin(2 * pi * (x - t))
+        [boundary.left]
+        type = periodic
+        partner = right
+        [boundary.default]
+        type = wall
+    """
+    runs = [run(wave, {"mesh.cells": f"{cells}{across}"}) for cells in (100, 200, 400)]
+    assert observed_order([one.summary["errors"]["rho"]["l1"] for one in runs]) > 1.9
