@@ -35,12 +35,22 @@ bool property_given(const config_t *config, const char *section, const char *nam
     return config_has(config, section, name) || any_region_sets(config, name);
 }
 
+static bool sets_nonzero(config_t *config, const char *section, const char *name)
+{
+    if (!config_has(config, section, name))
+        return false;
+    fault_t unread = {0}; // a field that is no plain number
+    const double value = config_number(config, section, &(config_key_t){.name = name}, &unread);
+    return value != 0 || !fault_clear(&unread);
+}
+
 bool property_active(config_t *config, const char *section, const char *name)
 {
-    const config_key_t key = {.name = name};
-    return any_region_sets(config, name) ||
-           (config_has(config, section, name) &&
-            strcmp(config_text(config, section, &key, &(fault_t){0}), "0") != 0);
+    bool active = sets_nonzero(config, section, name);
+    const char *region = NULL;
+    for (int i = 0; (region = config_section(config, region_prefix, i)); i++)
+        active |= sets_nonzero(config, region, name);
+    return active;
 }
 
 static int region_group(const problem_t *problem, const char *region, fault_t *fault)

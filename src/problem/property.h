@@ -9,7 +9,7 @@ typedef struct property property_t;
 // Whether the section or any region sets the key.
 bool property_given(const config_t *config, const char *section, const char *name);
 
-// Whether it is set to anything but a plain 0, which is how a run's case.ini spells the default.
+// Whether the section or a region sets it to anything but a constant zero.
 bool property_active(config_t *config, const char *section, const char *name);
 
 // Refuses any key of a region that is in none of the lists, as config_expect does, and a region

@@ -160,6 +160,12 @@ def test_friction_slows_each_region_by_its_own_law(run, channel):
         assert cells["velocity"][inside, 0] == pytest.approx(speed, rel=2e-4)
 
 
+def test_a_friction_of_zero_is_none_however_it_is_spelt(run):
+    flood = {"model.bed": "-x / 5", "initial.h": "x < 20 ? 3 : 0", "scheme.order": 2, "time.end": 5}
+    spellings = ({}, {"model.manning": "0.0"}, {"constants.n": 0, "model.manning": "2 * n"})
+    assert len({run(BASIN, flood | more).summary["checksum"] for more in spellings}) == 1
+
+
 def test_the_maps_hold_what_a_gauge_saw_at_every_step(run):
     settings = {"initial.h": "x < 20 ? 3 : 0", "gauge.a.x": 61, "gauge.a.y": 8.9, "time.end": 8}
     result = run(BASIN, {**settings, "model.manning": 0.05, "time.end": 14})
