@@ -180,6 +180,17 @@ static bool model_boundary(const physics_t *p, const boundary_t *boundary, const
     return true;
 }
 
+#define HAS_ANCHOR
+static bool model_anchor(const physics_t *p, const boundary_t *boundary, double age,
+                         const double *beyond, const double *inside, double *outside)
+{
+    (void)age;
+    for (int k = 0; k < p->waves.size; k++)
+        if (inside[AXIS] * p->waves.speeds[k] < 0)
+            outside[k] = beyond[k];
+    return model_boundary(p, boundary, inside, outside);
+}
+
 #include "src/explicit/loops.h"
 
 static const config_key_t parameters[] = {{"matrix", .unit = "m/s"}, {0}};
@@ -212,9 +223,9 @@ static bool configure(model_t *model, void *physics, problem_t *problem, fault_t
 
     const boundary_kind_t boundaries[] = {
         [WALL] = {"wall", .mirrored = true},
-        [OPEN] = {"open", .mirrored = true},
-        [INFLOW] = {"inflow", p->names.keys, .check = check_inflow},
-        [OUTFLOW] = {"outflow", p->names.keys},
+        [OPEN] = {"open", .mirrored = true, .anchors = true},
+        [INFLOW] = {"inflow", p->names.keys, .anchors = true, .check = check_inflow},
+        [OUTFLOW] = {"outflow", p->names.keys, .anchors = true},
         {0},
     };
     numbered_fill(&p->names, model, size, boundaries);

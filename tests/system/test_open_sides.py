@@ -82,6 +82,14 @@ def test_a_stream_carries_a_bubble_away(run, square, order):
     assert cells["p"] == pytest.approx(1e5, rel=1e-3)
 
 
+@ORDERS
+def test_a_linear_system_s_waves_leave(run, square, order):
+    system = {"model.name": "linear_system", "model.matrix": "0.5 1 1 0.5", "time.end": 80}
+    settings = {"initial.c1": f"1 + {HUMP}", "initial.c2": 0, "scheme.order": order}
+    cells = run(OPEN, {**square, **system, **settings}).cells()
+    assert cells["c1"] == pytest.approx(1, abs=1e-3)
+
+
 def test_a_uniform_mixture_falls_freely(run, square):
     settings = {"initial.void": 0.5, "initial.p": 1e5, "model.gravity_y": 2, "time.end": 0.1}
     cells = run(OPEN, {**square, **MIXTURE, **settings}).cells()
