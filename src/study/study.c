@@ -1,6 +1,7 @@
 #include "src/study/study.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 #include "base/alloc.h"
 #include "base/timer.h"
@@ -87,6 +88,18 @@ static void finish_in_time(study_t *study, track_t *track, int index, run_t *run
     }
 }
 
+// An implicit model chooses its flux by the mesh, and so may choose another on a later level.
+static void note_scheme(const study_t *study, track_t *track, const run_t *run)
+{
+    if (!track->scheme)
+        track->scheme = alloc_format("%s", run->solver->scheme);
+    if (study->team.rank == 0 && strcmp(track->scheme, run->solver->scheme) != 0)
+        fprintf(stderr,
+                "notice: %s runs with %s, and the first level with %s, so an order between them "
+                "means little; set scheme.flux to keep one\n",
+                run->folder, run->solver->scheme, track->scheme);
+}
+
 static void run_level(study_t *study, const baseline_t *baseline, track_t *track, int index,
                       fault_t *fault)
 {
@@ -97,8 +110,7 @@ static void run_level(study_t *study, const baseline_t *baseline, track_t *track
         finest_level_fits(study, &run, fault);
     }
     if (fault_clear(fault)) {
-        if (!track->scheme)
-            track->scheme = alloc_format("%s", run.solver->scheme);
+        note_scheme(study, track, &run);
         finish_in_time(study, track, index, &run, fault);
     }
     run_close(&run);

@@ -172,3 +172,10 @@ def test_bad_input(converge, tmp_path, words, message):
     _, done = converge(PARABOLA, words, status=2)
     assert message in done.stderr and len(done.stderr.splitlines()) == 1
     assert not (tmp_path / "case.out").exists()
+
+
+def test_a_change_of_flux_between_levels_is_noticed(ressac, gmsh, cases):
+    mesh = gmsh(cases / "shallow_water" / "square.geo", size=0.4)  # has an obtuse triangle
+    study = ["converge", cases / "darcy" / "sine.ini", "--levels", 2, "--set", f"mesh.file={mesh}"]
+    assert "runs with multipoint, and the first level with tpfa" in ressac(*study).stderr
+    assert "first level" not in ressac(*study, "--set", "scheme.flux=multipoint").stderr
