@@ -83,7 +83,9 @@ POINTWISE bool model_interface(const physics_t *p, const double *l, const double
 {
     double q[PRIMITIVES];
     put_on_edge(l, r, star, q);
-    q[MY] = q[V0] * q[RHO] + (q[U0] > 0 ? l[MY] - l[V0] * l[RHO] : r[MY] - r[V0] * r[RHO]);
+    // Both sides are read before one is chosen, or gcc does not vectorise every flux.
+    const double left_shear = l[MY] - l[V0] * l[RHO], right_shear = r[MY] - r[V0] * r[RHO];
+    q[MY] = q[V0] * q[RHO] + (q[U0] > 0 ? left_shear : right_shear);
     model_flux(p, q, left);
     copy_values(right, left, CONSERVED);
     return true;
