@@ -249,7 +249,7 @@ def trial(request, tmp_path):
 def test_a_step_changes_the_totals_by_the_physical_flux_through_the_outline(run, trial):
     """Conservation cancels the inner edges. An open side has one state twice: consistency."""
     # Leap-frog starts with two stages, which see the same boundary only if the step is short.
-    step, least = ({"time.dt": 1e-8}, 1e-9) if trial.flux == "centred" else ({}, 1e-3)
+    step, least = ({"time.dt": 1e-8}, 1e-9) if trial.flux == "centred" else ({}, 1e-4)
     result = run(trial.case(with_fields=False), {"time.steps": 1, **step})
     cells, normals = trial.outline()
     inside = {key: values[cells] for key, values in trial.state.items()}
