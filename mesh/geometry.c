@@ -11,18 +11,19 @@ typedef struct {
     double elevation;
 } outline_t;
 
-static inline outline_t outline_of(const mesh_t *mesh, lidx_t cell)
+// Written without a loop, so that the corners stay in registers.
+static inline __attribute__((always_inline)) outline_t outline_of(const mesh_t *mesh, lidx_t cell)
 {
-    outline_t outline = {.count = mesh_corner_count(mesh, cell),
-                         .origin = mesh->nodes[mesh->corners[cell][0]]};
-    double rise = 0;
-    for (int k = 1; k < outline.count; k++) {
-        const point_t node = mesh->nodes[mesh->corners[cell][k]];
-        outline.at[k] = (vector_t){node.x - outline.origin.x, node.y - outline.origin.y};
-        rise += node.z - outline.origin.z;
-    }
-    outline.elevation = outline.origin.z + rise / outline.count;
-    return outline;
+    const lidx_t *corners = mesh->corners[cell];
+    const int count = mesh_corner_count(mesh, cell);
+    const point_t o = mesh->nodes[corners[0]], a = mesh->nodes[corners[1]];
+    const point_t b = mesh->nodes[corners[2]], c = mesh->nodes[corners[count == 4 ? 3 : 0]];
+    return (outline_t){
+        .count = count,
+        .origin = o,
+        .at = {{0, 0}, {a.x - o.x, a.y - o.y}, {b.x - o.x, b.y - o.y}, {c.x - o.x, c.y - o.y}},
+        .elevation = o.z + ((a.z - o.z) + (b.z - o.z) + (c.z - o.z)) / count,
+    };
 }
 
 static double cross(vector_t a, vector_t b)
@@ -36,7 +37,7 @@ static double area_of(const outline_t *outline)
 }
 
 // The two triangles on the diagonal from the first corner, weighted by their areas.
-static vector_t centre_of(const outline_t *outline)
+static inline vector_t centre_of(const outline_t *outline)
 {
     const vector_t *at = outline->at;
     const double second = outline->count == 4 ? 0.5 * cross(at[2], at[3]) / area_of(outline) : 0;
@@ -50,21 +51,27 @@ static point_t place(const outline_t *outline, vector_t offset)
                      outline->elevation};
 }
 
+static inline side_shape_t side_between(vector_t a, vector_t b, vector_t centre)
+{
+    const double dx = b.x - a.x, dy = b.y - a.y, length = sqrt(dx * dx + dy * dy);
+    return (side_shape_t){
+        .normal = {dy / length, -dx / length},
+        .length = length,
+        .offset = {0.5 * (a.x + b.x) - centre.x, 0.5 * (a.y + b.y) - centre.y},
+    };
+}
+
 cell_shape_t geometry_shape(const mesh_t *mesh, lidx_t cell)
 {
     const outline_t outline = outline_of(mesh, cell);
-    const vector_t centre = centre_of(&outline);
-    cell_shape_t shape = {.area = area_of(&outline), .centroid = place(&outline, centre)};
-    for (int k = 0; k < outline.count; k++) {
-        const vector_t a = outline.at[k], b = outline.at[k + 1];
-        const double dx = b.x - a.x, dy = b.y - a.y, length = sqrt(dx * dx + dy * dy);
-        shape.sides[k] = (side_shape_t){
-            .normal = {dy / length, -dx / length},
-            .length = length,
-            .offset = {0.5 * (a.x + b.x) - centre.x, 0.5 * (a.y + b.y) - centre.y},
-        };
-    }
-    return shape;
+    const vector_t centre = centre_of(&outline), *at = outline.at;
+    return (cell_shape_t){
+        .area = area_of(&outline),
+        .centroid = place(&outline, centre),
+        .sides = {side_between(at[0], at[1], centre), side_between(at[1], at[2], centre),
+                  side_between(at[2], at[3], centre),
+                  outline.count == 4 ? side_between(at[3], at[0], centre) : (side_shape_t){.length = 0}},
+    };
 }
 
 double geometry_area(const mesh_t *mesh, lidx_t cell)
