@@ -33,14 +33,31 @@ void *alloc_zeroed(size_t count, size_t size)
     return checked(calloc(bytes_for(count, size), 1), count, size);
 }
 
-void *alloc_large(size_t count, size_t size)
+// For the whole ones among those bytes.
+static void ask_for_huge_pages(char *block, size_t bytes)
 {
-    char *block = alloc_zeroed(count, size);
 #ifdef MADV_HUGEPAGE
-    const size_t bytes = count * size, lead = -(uintptr_t)block % HUGE_PAGE;
+    const size_t lead = -(uintptr_t)block % HUGE_PAGE;
     if (bytes >= lead + HUGE_PAGE)
         madvise(block + lead, (bytes - lead) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+#else
+    (void)block, (void)bytes;
 #endif
+}
+
+// A block of a few huge pages would lie mostly outside whole ones, so it is aligned and rounded up:
+// to clear a huge page costs less than the faults on a quarter of it. A larger block comes from
+// calloc, and takes no memory until it is touched.
+void *alloc_large(size_t count, size_t size)
+{
+    const size_t bytes = bytes_for(count, size), pages = (bytes + HUGE_PAGE - 1) / HUGE_PAGE;
+    if (bytes >= HUGE_PAGE / 4 && pages <= 8) {
+        char *aligned = checked(aligned_alloc(HUGE_PAGE, pages * HUGE_PAGE), count, size);
+        ask_for_huge_pages(aligned, pages * HUGE_PAGE);
+        return memset(aligned, 0, bytes);
+    }
+    char *block = alloc_zeroed(count, size);
+    ask_for_huge_pages(block, bytes);
     return block;
 }
 
