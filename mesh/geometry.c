@@ -70,7 +70,8 @@ cell_shape_t geometry_shape(const mesh_t *mesh, lidx_t cell)
         .centroid = place(&outline, centre),
         .sides = {side_between(at[0], at[1], centre), side_between(at[1], at[2], centre),
                   side_between(at[2], at[3], centre),
-                  outline.count == 4 ? side_between(at[3], at[0], centre) : (side_shape_t){.length = 0}},
+                  outline.count == 4 ? side_between(at[3], at[0], centre)
+                                     : (side_shape_t){.length = 0}},
     };
 }
 
