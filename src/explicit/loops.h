@@ -36,6 +36,7 @@
 //   HAS_LEVELLING  model_level(p, l, r): moves both onto one bed, for fluxes that know of none
 //   HAS_PREDICTOR  model_predictor(p, l, r, theta, left, right): its own SRNHR, in place of
 //                  model_interface; whether it can be trusted
+//   HAS_LAYER      no function: the first two primitives are a depth and its surface
 //   HAS_ROUGHNESS  model_smooth(p, q, neighbour): how much of its slopes a cell may keep, 0 to 1
 //   HAS_APPROACH   model_approach(p, boundary, q): moves q, with its INNER values, up to a boundary
 //   HAS_ANCHOR     model_anchor(p, boundary, age, beyond, inside, outside): amends `outside` after

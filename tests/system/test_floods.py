@@ -229,7 +229,7 @@ def test_macdonalds_formulas_are_those_of_the_published_tables(shared_data):
     ("depth", "order", "bound"),
     [
         (long_channel, 1, 4e-3),
-        (long_channel, 2, 1e-4),
+        (long_channel, 2, 1e-5),
         (short_channel, 1, 4e-3),
         (short_channel, 2, 2e-3),
     ],
@@ -240,6 +240,14 @@ def test_macdonalds_channels_converge(run, tmp_path, observed_order, depth, orde
     errors = [np.mean(abs(cells["h"] - depth(cells["x"]))) for cells in levels]
     assert errors[-1] < bound
     assert observed_order(errors) > 0.8
+
+
+@pytest.mark.parametrize("flux", ["srnhr", "hll"])
+def test_no_ripples_stand_where_a_flow_turns_supercritical(run, tmp_path, flux):
+    settings = {"scheme.order": 2, "scheme.flux": flux, "mesh.refine": 2}
+    cells = run(write_case(short_channel, tmp_path), settings).cells()
+    before_the_jump = cells["x"] < 55
+    assert abs(cells["h"] - short_channel(cells["x"]))[before_the_jump].max() < 1e-3
 
 
 @pytest.mark.verify

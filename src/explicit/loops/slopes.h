@@ -69,14 +69,24 @@ POINTWISE double limit_vector(const limiter_t *limiter, double (*rises)[MESH_SID
     return limiter_factor(limiter, room, need);
 }
 
-// Variables v to v + width - 1 of one batch: a scalar or a vector. The gradient is fitted, or taken
-// from the tables.
+// What is limited in one go. A layer is a depth and then its surface. Its bed is limited in place
+// of the depth, since a clipped depth would cut steps into the bed, and a flow near critical would
+// choke on them and keep the ripples that made them.
+typedef enum { SCALAR_SLOPE, VECTOR_SLOPE, LAYER_SLOPE } slope_kind_t;
+
+POINTWISE void swap_depth_and_bed(slope_kind_t kind, double *either, double surface)
+{
+    *either = kind == LAYER_SLOPE ? surface - *either : *either;
+}
+
+// The variables from v on, in one batch. The gradient is fitted, or taken from the tables.
 POINTWISE void slope_loop(const limiter_t *chosen, const tile_t *tile, tables_t *tables, int first,
-                          int count, int v, int width, int sides, bool fit)
+                          int count, int v, slope_kind_t kind, int sides, bool fit)
 {
     const limiter_t limiter = *chosen;
     const stencil_t weights = stencil_from(tile->weight_x, tile->weight_y, first, sides);
     const stencil_t offsets = stencil_from(tile->offset_x, tile->offset_y, first, sides);
+    const int width = kind == SCALAR_SLOPE ? 1 : 2;
     INDEPENDENT
     for (int i = 0; i < count; i++) {
         double rises[2][MESH_SIDES], steps[2][MESH_SIDES], dx[2], dy[2];
@@ -90,18 +100,29 @@ POINTWISE void slope_loop(const limiter_t *chosen, const tile_t *tile, tables_t 
                 dx[c] += fit ? weights.x[k][i] * rises[c][k] : -0.0;
                 dy[c] += fit ? weights.y[k][i] * rises[c][k] : -0.0;
             }
+        }
+        swap_depth_and_bed(kind, &dx[0], dx[width - 1]);
+        swap_depth_and_bed(kind, &dy[0], dy[width - 1]);
+        UNROLLED
+        for (int k = 0; k < sides; k++) {
+            swap_depth_and_bed(kind, &rises[0][k], rises[width - 1][k]);
             UNROLLED
-            for (int k = 0; k < sides; k++)
+            for (int c = 0; c < width; c++)
                 steps[c][k] = dx[c] * offsets.x[k][i] + dy[c] * offsets.y[k][i];
         }
-        const double factor = tables->smooth[first + i] *
-                              (width == 1 ? limit_scalar(&limiter, rises[0], steps[0], sides)
-                                          : limit_vector(&limiter, rises, steps, sides));
         UNROLLED
         for (int c = 0; c < width; c++) {
-            tables->dx[v + c][first + i] = factor * dx[c];
-            tables->dy[v + c][first + i] = factor * dy[c];
+            const double factor =
+                tables->smooth[first + i] *
+                (kind == VECTOR_SLOPE ? limit_vector(&limiter, rises, steps, sides)
+                                      : limit_scalar(&limiter, rises[c], steps[c], sides));
+            dx[c] *= factor;
+            dy[c] *= factor;
         }
+        swap_depth_and_bed(kind, &dx[0], dx[width - 1]);
+        swap_depth_and_bed(kind, &dy[0], dy[width - 1]);
+        PUT(tables->dx + v, first + i, dx, width);
+        PUT(tables->dy + v, first + i, dy, width);
     }
 }
 
@@ -135,11 +156,16 @@ POINTWISE void slopes_of(const sweep_t *sweep, const limiter_t *limiter, const t
             gather(tables->near[k][0], tables->q[0], TILE_ROOM, SLOPED, tile->near[k] + first,
                    count, &tables->coming);
         mark_smooth(sweep, tables, first, count, sides);
-        for (int v = 0; v < SLOPED; v++)
+        int v = 0;
+#ifdef HAS_LAYER
+        slope_loop(limiter, tile, tables, first, count, v, LAYER_SLOPE, sides, fit);
+        v += 2;
+#endif
+        for (; v < SLOPED; v++)
             if ((PRIMITIVE_VECTORS & ((1 << SLOPED) - 1)) >> v & 1)
-                slope_loop(limiter, tile, tables, first, count, v++, 2, sides, fit);
+                slope_loop(limiter, tile, tables, first, count, v++, VECTOR_SLOPE, sides, fit);
             else
-                slope_loop(limiter, tile, tables, first, count, v, 1, sides, fit);
+                slope_loop(limiter, tile, tables, first, count, v, SCALAR_SLOPE, sides, fit);
     }
 }
 

@@ -19,6 +19,7 @@ enum { CONSERVED_VECTORS = 1 << QX, PRIMITIVE_VECTORS = 1 << U };
 
 #define HAS_PATH
 #define HAS_LEVELLING
+#define HAS_LAYER
 #define HAS_ROUGHNESS
 #define HAS_SOURCES
 #define HAS_MAPS
