@@ -1,5 +1,6 @@
 """Picks the subcommand. This is the only module that prints a fault or exits."""
 
+import os
 import signal
 import sys
 
@@ -21,6 +22,10 @@ def main(words: list[str]) -> int:
         return fault.status
     except KeyboardInterrupt:
         return 128 + signal.SIGINT
+    except BrokenPipeError:
+        # The reader has gone, as `head` does. Python flushes once more on its way out.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 128 + signal.SIGPIPE
     return 0
 
 

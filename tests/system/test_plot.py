@@ -1,6 +1,7 @@
 """`ressac plot`: what its figures hold, against VTK's own reader and known fields."""
 
 import importlib
+import signal
 import sys
 
 import numpy as np
@@ -99,6 +100,14 @@ def test_it_needs_no_vtk_and_names_what_is_wrong(plate, ressac, tmp_path):
     piece = plate.directory / "solution_0001" / "rank_0001.vtu"
     piece.write_bytes(piece.read_bytes()[:5000])
     assert ressac("plot", plate.directory, status=2).stderr.startswith(f"{piece}: is damaged")
+
+
+def test_it_ends_quietly_when_its_reader_has_gone(plate):
+    command = [harness.RESSAC, "plot", plate.directory, "--fields", "h"]
+    with harness.start(command, env={"RESSAC_PYTHON": sys.executable}) as process:
+        process.stdout.close()
+        assert process.wait(harness.TIMEOUT) == 128 + signal.SIGPIPE
+        assert process.stderr.read() == ""
 
 
 def test_a_row_with_empty_ranks_gets_a_profile_alone(run, cases, scripts):
