@@ -83,7 +83,7 @@ static void cross_edges(const sweep_t *sweep, const tile_t *tile, tables_t *tabl
         batch->length = tile->length + first;
         batch->span = (tile->span ? tile->span : tile->length) + first;
 
-        const bool direct = PICKS_ENDS && !tile->sloped && !rough;
+        const bool direct = !rough && !tile->sloped && PICKS_ENDS;
         if (!direct)
             gather_ends(tile, tables);
         carry_batch(tile, batch);
