@@ -1,6 +1,6 @@
 # `make` builds build/ressac. The other targets are in mk/, one file for each job.
 
-VERSION := 0.2.0
+VERSION := 0.3.0
 # Not from the environment, where conda's compilers keep a machine's name under BUILD.
 BUILD := build
 

@@ -11,7 +11,7 @@ class Ressac(MakefilePackage):
 
     # It is built from a source tree, with `spack dev-build`.
     has_code = False
-    version("0.2.0")
+    version("0.3.0")
 
     variant("hdf5", default=True, description="Checkpoints and VTKHDF output")
     variant("petsc", default=True, description="The implicit models")
