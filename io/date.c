@@ -1,11 +1,12 @@
 #include "io/date.h"
 
 #include <ctype.h>
+#include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
-
-#include "io/scan.h"
+#include <time.h>
 
 enum { MINUTE = 60, HOUR = 3600, DAY = 86400 };
 enum { FIRST_SHORT_YEAR = 69 }; // two digits stand for 1969 to 2068, as in POSIX
@@ -252,4 +253,23 @@ double date_between(const date_t *from, const date_t *to)
 {
     const int shift = from->zoned && to->zoned ? from->offset - to->offset : 0;
     return (double)(to->days[0] - from->days[0]) * DAY + shift + (to->seconds - from->seconds);
+}
+
+excerpt_t date_write(const date_t *date, double seconds)
+{
+    const double micro = round(1e6 * (date->seconds + seconds)), whole = floor(micro / 1e6);
+    const time_t since_1970 = (time_t)fmax(fmin((double)date->days[0] * DAY + whole, 1e15), -1e15);
+    struct tm parts = {0};
+    gmtime_r(&since_1970, &parts);
+    char fraction[32] = "", zone[32] = "";
+    if (micro > 1e6 * whole)
+        snprintf(fraction, sizeof fraction, ".%06.0f", micro - 1e6 * whole);
+    if (date->zoned)
+        snprintf(zone, sizeof zone, "%c%02d:%02d", date->offset < 0 ? '-' : '+',
+                 abs(date->offset) / HOUR, abs(date->offset) % HOUR / MINUTE);
+    excerpt_t written;
+    snprintf(written.text, sizeof written.text, "%04d-%02d-%02dT%02d:%02d:%02d%s%s",
+             parts.tm_year + 1900, parts.tm_mon + 1, parts.tm_mday, parts.tm_hour, parts.tm_min,
+             parts.tm_sec, fraction, zone);
+    return written;
 }

@@ -1,7 +1,7 @@
 // Dates and clock times in their common spellings, on the Gregorian calendar without leap seconds.
 #pragma once
 
-#include "base/types.h"
+#include "io/scan.h"
 
 // How three numbers such as 01/02/03 are to be read.
 typedef enum { DATE_DMY, DATE_MDY, DATE_YMD, DATE_ORDERS } date_order_t;
@@ -32,3 +32,6 @@ void date_settle(date_t *date, unsigned orders);
 
 // The seconds from one settled date to another. One without a zone is in that of the other.
 double date_between(const date_t *from, const date_t *to);
+
+// A settled date, `seconds` later, as 2024-03-12T08:30:00, followed by its zone if it has one.
+excerpt_t date_write(const date_t *date, double seconds);

@@ -52,6 +52,7 @@ typedef struct input_set {
     int count;
     input_t **list; // in the order of their first use, which is the same on every rank
     notes_t notes;
+    excerpt_t imposed_start; // by input_impose_start, or ""
 } input_set_t;
 
 // input.c
@@ -78,6 +79,14 @@ void input_set_free(input_set_t *set);
 
 // Checks the names and the keys of every [input.NAME], and time.start. It opens no file.
 bool input_check_sections(config_t *config, fault_t *fault);
+
+// The date of t = 0 that the tables read so far count from, as 2024-03-12T08:30:00+01:00 or without
+// the zone, or "" if none has dates.
+excerpt_t input_start(config_t *config);
+
+// Makes the tables that are read from now on count from `start`, which input_start gave, in place
+// of their first rows. `start` in [time] still overrides it. "" imposes nothing.
+void input_impose_start(config_t *config, const char *start);
 
 // Each opens the file on its first use, and returns NULL with the fault set on failure. `hints` has
 // what the use implies for a table.

@@ -100,11 +100,25 @@ static const char *read_unit(const input_reader_t *reader)
     return text;
 }
 
-// False if the case gives none.
+excerpt_t input_start(config_t *config)
+{
+    const input_set_t *set = input_set_of(config);
+    for (int i = 0; i < set->count; i++)
+        if (set->list[i]->table.dated)
+            return date_write(&set->list[i]->table.start, 0);
+    return (excerpt_t){""};
+}
+
+void input_impose_start(config_t *config, const char *start)
+{
+    input_set_of(config)->imposed_start = scan_excerpt(start, SIZE_MAX);
+}
+
+// False if the case gives none, and none is imposed.
 static bool read_start(config_t *config, date_t *start, fault_t *fault)
 {
     if (!config_has(config, "time", start_key.name))
-        return false;
+        return date_scan(input_set_of(config)->imposed_start.text, start) > 0;
     const char *text = config_text(config, "time", &start_key, fault);
     if (date_scan(text, start) != strlen(text) && !date_from_digits(text, strlen(text), start))
         return config_refuse(config, "time", start_key.name, fault,
