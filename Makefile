@@ -1,6 +1,7 @@
 # `make` builds build/ressac. The other targets are in mk/, one file for each job.
 
-VERSION := 0.3.0
+VERSION_FILE := scripts/ressac/__init__.py
+VERSION := $(shell sed -n 's/^__version__ = "\(.*\)"/\1/p' $(VERSION_FILE))
 # Not from the environment, where conda's compilers keep a machine's name under BUILD.
 BUILD := build
 

@@ -59,7 +59,7 @@ $(BUILD)/obj/src/models/registry.o: $(MODEL_SOURCES) $(sort $(dir $(MODEL_SOURCE
 %/src/models/registry.o %/src/models/registry.passed: PREPROCESS += $(ISAS:%=-DBUILT_%) \
     -DMODELS='$(patsubst %.c,LISTED(%),$(notdir $(MODEL_SOURCES)))'
 
-$(patsubst %.c,$(BUILD)/obj/%.o,$(shell grep -rl RESSAC_VERSION src)): Makefile
+$(patsubst %.c,$(BUILD)/obj/%.o,$(shell grep -rl RESSAC_VERSION src)): $(VERSION_FILE)
 $(BUILD)/obj/src/commands/script.o: PREPROCESS += -DBUILT_PYTHON='"$(CONDA_PYTHON)"'
 
 define model_rule

@@ -25,6 +25,10 @@ class Fault(Exception):
         super().__init__(message)
         self.status = status
 
+    def __reduce__(self) -> tuple[type, tuple[int, str]]:
+        """So that a fault in a pool's worker reaches the pool."""
+        return type(self), (self.status, str(self))
+
 
 class Parser(argparse.ArgumentParser):
     """Takes its help as written, and reports a mistake in one line."""

@@ -7,10 +7,12 @@ import json
 import math
 import os
 import shlex
+import shutil
 import subprocess
 from pathlib import Path
 
 from .common import BAD_INPUT, NUMERICAL, OUTPUT, STOPPED, Fault, Json, Parser, notice
+from .solver import absence, own_program
 
 PLAN_FILE = "plan.json"
 
@@ -33,8 +35,12 @@ def count(text: str) -> int:
 
 
 def program() -> str:
-    """The executable that started this script."""
-    return os.environ.get("RESSAC", "ressac")
+    """The program that RESSAC names, as it does for its own scripts; or else this package's own
+    program, or else the one on PATH."""
+    found = os.environ.get("RESSAC") or own_program() or shutil.which("ressac")
+    if not found:
+        raise absence()
+    return str(found)
 
 
 def set_options(overrides: list[str]) -> list[str]:

@@ -46,6 +46,9 @@ MPI_ENVIRONMENT = {
     "OPENBLAS_NUM_THREADS": "1",
 }
 
+# For a Python that is to import the source tree's package, and run the program under test.
+PYTHON_ENVIRONMENT = {"PYTHONPATH": str(ROOT / "scripts"), "RESSAC": str(RESSAC)}
+
 
 def launcher(ranks):
     """The words that start a program on `ranks` ranks. One rank runs without mpirun."""

@@ -4,6 +4,7 @@ import json
 import math
 import re
 import shlex
+import sys
 
 import pytest
 
@@ -56,3 +57,14 @@ def test_friction_lowers_the_peak(follow):
     assert sweep["headline"] == [peak]
     assert 5 < rough[peak] < smooth[peak] < 100
     assert all(0 < results[f"{peak}_gci"] < 0.5 for results in (smooth, rough))
+
+
+def test_the_calibration_finds_the_n_that_made_the_records(tmp_path):
+    recipe = re.search(r"```python\n(.*?)```", PAGE, re.DOTALL)[1]
+    assert len(recipe.splitlines()) < 30
+    (tmp_path / "cases").symlink_to(harness.CASES)
+    command = [sys.executable, "-c", recipe]
+    done = harness.execute(command, cwd=tmp_path, env=harness.PYTHON_ENVIRONMENT)
+    n, error, misfit = map(float, re.findall(r"\d\.\d+", done.stdout))
+    assert abs(n - 0.042) <= 3 * error < 0.002
+    assert misfit == pytest.approx(0.02, rel=0.25)
