@@ -16,6 +16,7 @@ dependencies:
   - hdf5=*=mpi_mpich*
   - petsc=*=*real*
   - libgdal-core
+  - libgdal-netcdf
   # For .geo files, and for plot, export and scale
   - gmsh
   - python

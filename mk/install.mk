@@ -13,11 +13,15 @@ files_under = find $(wildcard $(1)) \( -name __pycache__ -o -name '*.out' -o -na
 MODULES = $(strip $(PETSC_MODULE) $(GDAL_MODULE))
 SHARED_FILES = $(shell $(call files_under,cases scripts/ressac scripts/slurm))
 DOCUMENTS = $(filter-out docs/ressac.1,$(shell $(call files_under,README.md LICENSE docs)))
+COMPLETION = share/bash-completion/completions/ressac
 
-.PHONY: install uninstall dist
-install: all
+.PHONY: install install-program uninstall dist
+install-program: all
 	install -D -m 755 $(BUILD)/ressac "$(TARGET)/bin/ressac"
 	$(if $(MODULES),install -D -m 755 -t "$(TARGET)/lib/ressac" $(MODULES))
+
+install: install-program
+	install -D -m 644 scripts/ressac.bash "$(TARGET)/$(COMPLETION)"
 	install -D -m 644 -t "$(TARGET)/share/man/man1" docs/ressac.1
 	@$(call install_tree,$(SHARED_FILES),$(TARGET)/share/ressac)
 	@$(call install_tree,$(DOCUMENTS),$(TARGET)/share/doc/ressac)
@@ -29,7 +33,8 @@ install_tree = for file in $(1); do install -D -m 644 $$file "$(2)/$$file" || ex
 # Removes what `make install` wrote and the folders that this empties. A user's own files stay.
 uninstall:
 	rm -f "$(TARGET)/bin/ressac" "$(TARGET)/lib/ressac/ressac-petsc.so" \
-	    "$(TARGET)/lib/ressac/ressac-gdal.so" "$(TARGET)/share/man/man1/ressac.1"
+	    "$(TARGET)/lib/ressac/ressac-gdal.so" "$(TARGET)/share/man/man1/ressac.1" \
+	    "$(TARGET)/$(COMPLETION)"
 	@for file in $(SHARED_FILES:%=ressac/%) $(DOCUMENTS:%=doc/ressac/%); do \
 	    rm -f "$(TARGET)/share/$$file"; \
 	done
@@ -40,8 +45,8 @@ uninstall:
 
 # In a clone the archive holds the files that git tracks; elsewhere, those of the source folders.
 DIST := ressac-$(VERSION)
-DIST_PATHS := Makefile README.md LICENSE CITATION.cff pyproject.toml .ci .clang-format .clang-tidy \
-    .gitignore environment.yml mk base mesh partition io src cases scripts tests docs
+DIST_PATHS := Makefile README.md LICENSE CITATION.cff pyproject.toml setup.py MANIFEST.in .ci \
+    .clang-format .clang-tidy .gitignore environment.yml mk base mesh partition io src cases scripts tests docs
 
 dist:
 	@mkdir -p $(BUILD)

@@ -4,15 +4,15 @@
 LINT := $(BUILD)/lint
 LINT_TOOLS := $(LINT)/venv/bin
 
-FILES = $(shell find base mesh partition io src tests scripts cases .ci -type f 2>/dev/null)
+FILES = $(shell find base mesh partition io src tests scripts cases .ci setup.py -type f 2>/dev/null)
 C_FILES = $(filter %.c %.h,$(FILES))
 PYTHON_FILES = $(filter %.py,$(FILES))
 SHELL_FILES = $(shell awk 'FNR == 1 && /^.!.*[ \/](ba)?sh/ { print FILENAME } { nextfile }' \
-    $(FILES) /dev/null)
-TYPED_FILES = $(filter-out tests/% scripts/spack/%,$(PYTHON_FILES))
+    $(FILES) /dev/null) $(filter %.bash,$(FILES))
+TYPED_FILES = $(filter-out tests/%,$(PYTHON_FILES))
 
 # $(call on_files,COMMAND,FILES): nothing when there are no files.
-on_files = $(if $(2),@echo "$(notdir $(1))" && $(1) $(2))
+on_files = $(if $(strip $(2)),@echo "$(notdir $(1))" && $(1) $(2))
 
 .PHONY: lint lint-format lint-python lint-shell format vectorised
 lint:

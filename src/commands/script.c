@@ -6,8 +6,8 @@
 
 #include "base/alloc.h"
 
-// From the executable's folder: in a build tree, and once installed.
-static const char *const places[] = {"../scripts", "../share/ressac/scripts"};
+// From the executable's folder: in a build tree, once installed, and inside the package of a wheel.
+static const char *const places[] = {"../scripts", "../share/ressac/scripts", "../../.."};
 
 static char *find_scripts(const char *executable)
 {

@@ -7,6 +7,8 @@ import tarfile
 
 import pytest
 
+import ressac as package
+
 import harness
 
 PNG = b"\x89PNG\r\n\x1a\n"
@@ -56,6 +58,7 @@ def test_a_staged_installation_works_wherever_it_is_moved(tmp_path):
     assert not files_in(stage)
     installed = files_in(prefix)
     assert {"share/man/man1/ressac.1", "share/doc/ressac/docs/install.md"} <= installed
+    assert "share/bash-completion/completions/ressac" in installed
     assert any(name.startswith("share/ressac/scripts/slurm/") for name in installed)
     check_installation(prefix, tmp_path / "work")
 
@@ -172,3 +175,28 @@ def test_a_complex_petsc_stops_the_build(tmp_path):
 def test_a_mesh_beyond_petscs_indices_is_refused(ressac, cases):
     refusal = ressac("check", cases / "diffusion" / "decay.ini", "--set=mesh.refine=15", status=2)
     assert "32-bit indices" in refusal.stderr
+
+
+def test_the_program_the_package_and_the_citation_have_one_version(ressac):
+    assert ressac("--version").stdout == f"ressac {package.__version__}\n"
+    assert f'\nversion: "{package.__version__}"\n' in (harness.ROOT / "CITATION.cff").read_text()
+
+
+@pytest.mark.parametrize(
+    ("line", "offered"),
+    [
+        ("con", "converge convert"),
+        ("--v", "--version"),
+        ("run case.ini --res", "--restart --resume"),
+        ("run --", "--output --quiet --restart --resume --set --help"),
+        ("plot . --log", "--logc --logx --logy"),
+        ("plot . --format p", "png pdf"),
+        ("converge --t", ""),  # --time is sbatch's, in an example
+        ("run --output x", ""),  # bash then offers files
+    ],
+)
+def test_bash_completes(line, offered):
+    script = """source scripts/ressac.bash; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1))
+        _ressac "$1" "${COMP_WORDS[-1]}" "${COMP_WORDS[-2]}"; echo "${COMPREPLY[*]}" """
+    command = ["bash", "-c", script, "bash", harness.RESSAC, *line.split()]
+    assert harness.execute(command, cwd=harness.ROOT).stdout == offered + "\n"

@@ -1,7 +1,6 @@
 """The Python package: `ressac.read`, against VTK's own reader and the solver's sums."""
 
 import re
-import shutil
 import sys
 
 import numpy as np
@@ -52,18 +51,10 @@ def test_a_study_gives_its_table_and_its_runs(ressac, cases, tmp_path):
 
 
 @pytest.mark.verify
-def test_pip_installs_it_and_the_manual_s_example_runs(run, cases, ressac, tmp_path):
-    shutil.copytree(harness.ROOT / "scripts" / "ressac", tmp_path / "tree" / "scripts" / "ressac")
-    shutil.copy(harness.ROOT / "pyproject.toml", tmp_path / "tree")
-    offline = ["--no-index", "--no-deps", "--no-build-isolation", "--target", tmp_path / "site"]
-    harness.execute([sys.executable, "-m", "pip", "install", *offline, tmp_path / "tree"])
-    version = ressac("--version").stdout.split()[1]
-    assert (tmp_path / "site" / f"ressac-{version}.dist-info").exists()
-    assert (tmp_path / "site" / "ressac" / "py.typed").exists()
-
+def test_the_manual_s_example_runs(run, cases, tmp_path):
     run(cases / "shallow_water" / "dam_break.ini", {"time.end": 0.01}, output="dam_break.out")
     page = (harness.ROOT / "docs" / "results.md").read_text(encoding="utf-8")
     example = re.search(r"```python\n(.*?)```", page, re.DOTALL)[1]
-    env = {"PYTHONPATH": str(tmp_path / "site")}
+    env = harness.PYTHON_ENVIRONMENT
     done = harness.execute([sys.executable, "-c", example], cwd=tmp_path, env=env)
     assert [float(word) for word in done.stdout.split()] == pytest.approx([0.01, 48, 2])
