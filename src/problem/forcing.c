@@ -6,13 +6,25 @@
 #include "base/alloc.h"
 #include "mesh/geometry.h"
 
-// An expression is looked at no less often than this in a run. One that is the same everywhere is
-// cheap enough to be looked at more often, which catches shorter pulses.
-static const double LOOKS = 1e3, UNIFORM_LOOKS = 1e5;
+// Every scale of time here is a share of the time so far or of the step, and none is of time.end. A
+// run that is continued to a later end then takes the steps of an unbroken one.
+static const double FINEST_SHARE = 1e-3;
 
-// A run without an end is as long as its time so far. Its first steps would each take all those
-// looks, and take no more than this.
-static const double LOOKS_IN_A_STEP = 100;
+// Near t = 0 that share would cost without bound, so the looks at an expression need be no closer
+// than a share of the step, and no step is cut to under a share of itself. Where nothing limits the
+// step, as on dry ground, neither is coarser than a time that any storm or release outlasts.
+static const double LOOKS_IN_A_STEP = 30, MOST_PIECES = 10, BRIEF_SECONDS = 1;
+
+// An expression that is the same everywhere is cheap enough to be looked at this much more often,
+// which catches shorter pulses.
+static const double UNIFORM_LOOKS = 100;
+
+// A step under this share of the time so far is not cut for an expression or for a single row. The
+// edge of a moving storm is an event in some cell at every step, and would cut them all.
+static const double SHORT_STEP_SHARE = 4e-3;
+
+// The search for an expression's event starts with this many of the shortest steps.
+static const double FIRST_WINDOW = 16;
 
 // The midpoint rule stands where its error is under this share of the value. Elsewhere the interval
 // is halved, which places a jump to within 2^-MOST_HALVINGS of it.
@@ -65,18 +77,22 @@ static bool is_uniform(const signal_t *f)
     return true;
 }
 
-static double run_length(const problem_t *problem, interval_t step)
+static bool uses_t(const signal_t *f)
 {
-    return isfinite(problem->end) && problem->end > 0 ? problem->end : step.to;
+    return f->field ? field_uses_t(f->field) : property_uses_t(f->property);
 }
 
-static void set_spacing(signal_t *f, const problem_t *problem, interval_t step)
+// The finest time that is worth resolving at `time`, in a step that may have this many `pieces`.
+static double resolution(double time, interval_t step, double pieces)
 {
-    const bool uses_t = f->field ? field_uses_t(f->field) : property_uses_t(f->property);
-    f->spacing =
-        !uses_t ? INFINITY : run_length(problem, step) / (is_uniform(f) ? UNIFORM_LOOKS : LOOKS);
-    if (!isfinite(problem->end))
-        f->spacing = fmax(f->spacing, (step.to - step.from) / LOOKS_IN_A_STEP);
+    return fmax(FINEST_SHARE * time, fmin((step.to - step.from) / pieces, BRIEF_SECONDS));
+}
+
+static void set_spacing(signal_t *f, interval_t step)
+{
+    f->spacing = !uses_t(f) ? INFINITY
+                            : resolution(step.to, step, LOOKS_IN_A_STEP) /
+                                  (is_uniform(f) ? UNIFORM_LOOKS : 1);
 }
 
 // Between two rows of the tables, with the values at both ends. Where the midpoint rule stands its
@@ -115,18 +131,20 @@ static double mean_over(const signal_t *f, interval_t step)
 double forcing_mean(const problem_t *problem, field_t *field, point_t point, interval_t step,
                     fault_t *fault)
 {
+    (void)problem;
     if (!field_varies_in_time(field))
         return field_at(field, point, step.from, fault);
     signal_t f = {.field = field, .point = point, .fault = fault};
-    set_spacing(&f, problem, step);
+    set_spacing(&f, step);
     return mean_over(&f, step);
 }
 
 double forcing_cell_mean(const problem_t *problem, property_t *property, lidx_t cell, point_t point,
                          interval_t step, fault_t *fault)
 {
+    (void)problem;
     signal_t f = {.property = property, .cell = cell, .point = point, .fault = fault};
-    set_spacing(&f, problem, step);
+    set_spacing(&f, step);
     return mean_over(&f, step);
 }
 
@@ -150,7 +168,7 @@ void forcing_cell_means(const problem_t *problem, property_t *property, lidx_t c
 {
     const mesh_t *mesh = &problem->domain.mesh;
     signal_t f = {.property = property, .fault = fault};
-    set_spacing(&f, problem, step);
+    set_spacing(&f, step);
     step.to = property_varies_in_time(property) ? step.to : step.from;
     // After a fault every cell is asked, since the one of lowest id is to be named.
     lidx_t *first_of_label = label_memory(&f, mesh);
@@ -232,7 +250,7 @@ static void measure(const forcing_t *forcing, const struct watched *watched, int
     fault_t unread = {0};
     signal_t f = watched->signal;
     f.fault = &unread;
-    set_spacing(&f, forcing->problem, step);
+    set_spacing(&f, step);
     lidx_t *first_of_label = f.property ? label_memory(&f, mesh) : NULL;
     for (f.cell = 0; f.cell < watched->count; f.cell++)
         if (same_as(mesh, first_of_label, f.cell) == f.cell) {
@@ -245,29 +263,78 @@ static void measure(const forcing_t *forcing, const struct watched *watched, int
         comm_max(&forcing->problem->domain.comm, measures, MEASURES);
 }
 
-// A step of a thousandth of the run is short enough for an expression, and for one row of a table.
-static double event_in(const forcing_t *forcing, const struct watched *watched, interval_t step)
+static bool is_left_whole(const signal_t *f, interval_t proposed)
 {
-    const double length = step.to - step.from, least = run_length(forcing->problem, step) / LOOKS;
-    const double row = next_row(&watched->signal, step.from + INSET * length);
-    if (length <= least * (1 + INSET) && next_row(&watched->signal, row) >= step.to)
-        return step.to;
-    double measures[MEASURES] = {[STEADY] = -step.to};
-    measure(forcing, watched, step, measures);
-    if (measures[BEND] <= fmax(EVENT_BEND * measures[CHANGE], EVENT_SIZE * measures[SIZE]))
-        return step.to;
-    if (row < step.to)
-        return row;
-    const double steady = -measures[STEADY] - step.from;
-    return step.from + fmax(least, steady > least ? steady : 0.5 * length);
+    const double length = proposed.to - proposed.from;
+    return length <= SHORT_STEP_SHARE * proposed.from &&
+           next_row(f, next_row(f, proposed.from + INSET * length)) >= proposed.to;
 }
 
-double forcing_step_end(const forcing_t *forcing, interval_t step)
+static double shortest_step(interval_t proposed)
+{
+    return resolution(proposed.from, proposed, MOST_PIECES);
+}
+
+// When a step that starts as `window` does is to end: at the window's end if that holds no event.
+static double event_in(const forcing_t *forcing, const struct watched *watched, interval_t proposed,
+                       interval_t window)
+{
+    const signal_t *f = &watched->signal;
+    const double length = window.to - window.from, least = shortest_step(proposed);
+    const double row = next_row(f, window.from + INSET * length);
+    if (is_left_whole(f, proposed) || (length <= least * (1 + INSET) && row >= window.to))
+        return window.to;
+    double measures[MEASURES] = {[STEADY] = -window.to};
+    measure(forcing, watched, window, measures);
+    if (measures[BEND] <= fmax(EVENT_BEND * measures[CHANGE], EVENT_SIZE * measures[SIZE]))
+        return window.to;
+    if (row < window.to)
+        return row;
+    const double steady = -measures[STEADY] - window.from;
+    return window.from + fmax(least, steady > least ? steady : 0.5 * length);
+}
+
+static bool holds_event(const forcing_t *forcing, interval_t proposed, interval_t window)
 {
     for (int i = 0; i < forcing->count; i++)
-        for (double end = 0; (end = event_in(forcing, &forcing->list[i], step)) < step.to;)
-            step.to = end;
-    return step.to;
+        if (event_in(forcing, &forcing->list[i], proposed, window) < window.to)
+            return true;
+    return false;
+}
+
+// It reaches the second row of any table, or a few of the shortest steps of any expression.
+static interval_t first_window(const forcing_t *forcing, interval_t proposed)
+{
+    interval_t window = proposed;
+    for (int i = 0; i < forcing->count; i++) {
+        const signal_t *f = &forcing->list[i].signal;
+        window.to = fmin(window.to, next_row(f, next_row(f, window.from)));
+        if (uses_t(f))
+            window.to = fmin(window.to, window.from + FIRST_WINDOW * shortest_step(proposed));
+    }
+    return window;
+}
+
+// The window doubles while it holds no event. The search then costs in proportion to the step that
+// is taken, and not to the one proposed, which on dry ground reaches the end of the run.
+double forcing_step_end(const forcing_t *forcing, interval_t step)
+{
+    interval_t window = first_window(forcing, step);
+    const double first_end = window.to;
+    for (int i = 0; i < forcing->count; i++)
+        for (double end = 0;
+             (end = event_in(forcing, &forcing->list[i], step, window)) < window.to;)
+            window.to = end;
+    if (window.to < first_end)
+        return window.to;
+    while (window.to < step.to) {
+        const double end = fmax(2 * window.to - step.from, nextafter(window.to, INFINITY));
+        const interval_t wider = {step.from, fmin(end, step.to)};
+        if (holds_event(forcing, step, wider))
+            break;
+        window = wider;
+    }
+    return window.to;
 }
 
 void forcing_check_step(forcing_t *forcing, interval_t step)
@@ -276,7 +343,7 @@ void forcing_check_step(forcing_t *forcing, interval_t step)
         // Only what the step hides whole is worth a notice, and not a bend or a single jump.
         const struct watched *watched = &forcing->list[i];
         double measures[MEASURES] = {0};
-        if (event_in(forcing, watched, step) < step.to)
+        if (event_in(forcing, watched, step, step) < step.to)
             measure(forcing, watched, step, measures);
         forcing->warned = measures[BEND] > fmax(0.95 * measures[CHANGE], 0.1 * measures[SIZE]);
         if (forcing->warned)

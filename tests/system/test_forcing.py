@@ -201,3 +201,56 @@ def test_a_gust_carries_a_scalar_by_its_integral(run, table):
     result = run(PIPE, {**settings, "boundary.left.c": 0, "initial.c": "x > 20 && x < 30"})
     cells = result.cells()
     assert np.average(cells["x"], weights=cells["c"]) == pytest.approx(25 + shift, rel=1e-3)
+
+
+STORM = "1e-3 * (abs(x - 10 * t) < 17.3)"
+WATER = {"model.name": "shallow_water", "initial.h": 1, "boundary.left.discharge": 0.1}
+FORCED = {
+    "moving storm": {**WATER, "model.rain": STORM},
+    "pulse": {**WATER, "boundary.left.discharge": "0.1 + (t > 3.3 && t < 3.4)"},
+    "local steps": {**WATER, "model.rain": STORM, "model.bed": "-x", "time.stepping": "local"},
+    "adaptive": {**WATER, "model.rain": STORM, "adapt.levels": 2},
+    "dry ground": {**WATER, "initial.h": 0, "boundary.left.discharge": "t > 3.3 ? 0.1 : 0"},
+    "table": {**WATER, "boundary.left.discharge": "file:table.csv"},
+}
+
+
+@cross(name=list(FORCED), ranks=[1, 3], quick=2)
+def test_a_run_that_is_continued_to_a_later_end_keeps_every_bit(run, table, name, ranks):
+    table({0: 0, 0.5: 0, 0.501: 1, 3.3: 1, 3.31: 0, 2000: 0})
+    settings = {**FORCED[name], "output.every": 4, "output.checkpoint_every": 1e9}
+    run(PIPE, {**settings, "time.end": 4}, output="continued")
+    continued = run(PIPE, settings, output="continued", args=["--restart"], ranks=ranks)
+    assert continued.summary["checksum"] == run(PIPE, settings).summary["checksum"]
+
+
+@cross(rain=["1e-4 * (t > 9000 && t < 9100)", "2e-7 * x * (t > 9000 && t < 9100)"])
+def test_a_far_end_hides_no_storm(run, rain):
+    """Both ends give the same steps up to the first, although no snapshot divides the runs."""
+    settings = {"model.rain": rain, "gauge.foot.x": 960, "gauge.foot.y": 90}
+    near = run(HILLSIDE, {**settings, "time.end": 12000})
+    steps = near.summary["steps"] - 1
+    far = run(HILLSIDE, {**settings, "time.end": 1e12, "time.steps": steps})
+    assert balance(far, "volume")["sources"] == pytest.approx(1e-2 * AREA, rel=0.01)
+    for name, values in far.gauges.items():
+        np.testing.assert_array_equal(values, near.gauges[name][:-1])
+
+
+@pytest.mark.verify
+def test_a_moving_storm_does_not_cut_the_steps_of_a_long_run(run):
+    settings = {**WATER, "mesh.cells": 400, "time.end": 300, "output.vtk": "no"}
+    calm = run(PIPE, settings).summary["steps"]
+    stormy = run(PIPE, {**settings, "model.rain": "1e-6 * (sin(x - 9 * t) > 0)"}).summary["steps"]
+    # Only the first 250 are cut: to a tenth up to the hundredth, and then to t / 1,000.
+    assert stormy - calm < 1000 * (1 + np.log(2.5))
+
+
+@cross(shape=["1", "2 * x / 1000"])
+def test_a_dry_spell_takes_few_steps_however_many_rows_it_has(run, table, shape):
+    """The search for the storm then reads each row a few times, and not once for each step."""
+    depth = table({300 * row: 1e-6 * (row == 19_000) for row in range(20_001)})
+    settings = {"input.gauge.file": "table.csv", "model.rain": f"gauge * {shape}"}
+    result = run(HILLSIDE, {**settings, "model.infiltration": 1e-5, "time.end": 6e6})
+    assert result.summary["steps"] < 200
+    wet = {**settings, "time.end": 300 * 19_001}
+    assert balance(run(HILLSIDE, wet), "volume")["sources"] == pytest.approx(depth * AREA)

@@ -1,5 +1,6 @@
-"""The cost of ten times the boundaries, regions, gauges, lines or snapshots."""
+"""The cost of ten times the boundaries, regions, gauges, lines, snapshots or rows of rain."""
 
+import random
 import resource
 import shutil
 from collections.abc import Callable, Iterator
@@ -58,6 +59,22 @@ def snapshots(folder: Path, count: int) -> str:
     return GRID + f"[time]\nend = 0.1\n[output]\nevery = 0.1 / {count}\n"
 
 
+def rain(depth: float, shape: str, folder: Path, count: int) -> str:
+    """Showers in a tenth of the five-minute rows. They soak into dry ground, or fall on a pond."""
+    draws = random.Random(1)
+    rows = (f"{5 * row},{2.4 * (draws.random() < 0.1)}\n" for row in range(count + 1))
+    (folder / "rain.csv").write_text("time (min),rain (mm/h)\n" + "".join(rows), encoding="utf-8")
+    return (
+        "[mesh]\nx = 0 1e6\ny = 0 4e5\ncells = 20 8\n[input.gauge]\nfile = rain.csv\n"
+        f"[model]\nname = shallow_water\nrain = gauge * {shape}\n"
+        f"infiltration = {0 if depth else 0.01 / 3600}\n[initial]\nh = {depth}\n"
+        f"[boundary.default]\ntype = wall\n[time]\nend = {300 * count}\n"
+    )
+
+
+# A tenth of a year.
+RAIN_ROWS = 10_512
+
 # The smaller count, and what writes the case.
 KINDS: dict[str, tuple[int, Callable[[Path, int], str]]] = {
     "discharge boundaries": (200, partial(boundaries, "type = inflow\ndischarge = 0.1")),
@@ -67,6 +84,10 @@ KINDS: dict[str, tuple[int, Callable[[Path, int], str]]] = {
     "gauges": (500, partial(samplers, "[gauge.g{i}]\nx = {x}\ny = 0.4\n")),
     "lines": (300, partial(samplers, "[line.l{i}]\nfrom = {x} 0\nto = {x} 1\npoints = 5\n")),
     "snapshots": (200, snapshots),
+    "rows of rain on dry ground": (RAIN_ROWS, partial(rain, 0, "1")),
+    "rows of rain on water": (RAIN_ROWS, partial(rain, 0.01, "1")),
+    "rows of uneven rain on dry ground": (RAIN_ROWS, partial(rain, 0, "(1 + x / 1e6)")),
+    "rows of uneven rain on water": (RAIN_ROWS, partial(rain, 0.01, "(1 + x / 1e6)")),
 }
 
 
