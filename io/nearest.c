@@ -36,8 +36,19 @@ static int edit_distance(const char *a, int a_length, const char *b, int b_lengt
     return cost[a_length][b_length];
 }
 
+static bool is_listed(const char *list, const char *known)
+{
+    const size_t length = strlen(known);
+    for (const char *item = list; length > 0 && (item = strstr(item, known)); item++)
+        if ((item == list || (item > list + 1 && item[-2] == ',')) && strchr(",", item[length]))
+            return true;
+    return false;
+}
+
 static void add_to_list(nearest_t *nearest, const char *known)
 {
+    if (is_listed(nearest->list, known))
+        return;
     const size_t used = strlen(nearest->list);
     const size_t room = sizeof nearest->list - used;
     if (strlen(known) + sizeof ", , ..." <= room)
