@@ -97,7 +97,14 @@ static void offer(date_t *date, unsigned orders, date_part_t year, date_part_t m
 static bool take_calendar(const char **next, date_t *date)
 {
     date_part_t a, b, c;
-    if (!take_part(next, &a) || !**next || !strchr("-/. ", **next))
+    if (!take_part(next, &a))
+        return false;
+    if (a.digits > 0 && isalpha((unsigned char)**next)) { // 14Feb2020
+        if (take_part(next, &b) && take_part(next, &c))
+            offer(date, DATE_ANY_ORDER, a.digits == 4 ? a : c, b, a.digits == 4 ? c : a);
+        return date->orders != 0;
+    }
+    if (!**next || !strchr("-/. ", **next))
         return false;
     const char mark = *(*next)++;
     if (!take_part(next, &b))
@@ -157,31 +164,74 @@ size_t date_scan_clock(const char *text, double *seconds)
     return (size_t)(next - text);
 }
 
-// A name, +01, +0100 or +01:00. After a blank only the last is taken: the others may be data.
-static void take_zone(const char **next, date_t *date)
+size_t date_scan_hhmm(const char *text, double *seconds)
+{
+    if (strspn(text, DIGITS) != 4 || text[4] == '.' || text[2] > '5' || number_of(text, 4) > 2400)
+        return 0;
+    *seconds = number_of(text, 2) * HOUR + number_of(text + 2, 2) * MINUTE;
+    return 4;
+}
+
+static bool take_zone_name(const char **next, int *offset)
 {
     static const struct {
         const char *name;
-        int hours;
-    } zones[] = {{"Z", 0},     {"UTC", 0},   {"GMT", 0},  {"BST", 1},  {"CET", 1},  {"CEST", 2},
-                 {"AEST", 10}, {"AEDT", 11}, {"EST", -5}, {"EDT", -4}, {"CST", -6}, {"CDT", -5},
-                 {"MST", -7},  {"MDT", -6},  {"PST", -8}, {"PDT", -7}};
-    for (int i = 0; i < COUNT_OF(zones) && !date->zoned; i++) {
-        date->zoned = take_word(next, zones[i].name);
-        date->offset = date->zoned ? zones[i].hours * HOUR : 0;
+        double hours;
+    } zones[] = {{"Z", 0},     {"UTC", 0},   {"UT", 0},    {"TU", 0},     {"GMT", 0},
+                 {"WET", 0},   {"WEST", 1},  {"BST", 1},   {"CET", 1},    {"CEST", 2},
+                 {"MEZ", 1},   {"MESZ", 2},  {"EET", 2},   {"EEST", 3},   {"SAST", 2},
+                 {"JST", 9},   {"KST", 9},   {"AWST", 8},  {"ACST", 9.5}, {"ACDT", 10.5},
+                 {"AEST", 10}, {"AEDT", 11}, {"NZST", 12}, {"NZDT", 13},  {"EST", -5},
+                 {"EDT", -4},  {"CST", -6},  {"CDT", -5},  {"MST", -7},   {"MDT", -6},
+                 {"PST", -8},  {"PDT", -7},  {"AKST", -9}, {"AKDT", -8},  {"HST", -10}};
+    const char first = (*next)[**next == ' '];
+    if (!isalpha((unsigned char)first) || first == 'w') // wet and west are words
+        return false;
+    for (int i = 0; i < COUNT_OF(zones); i++) {
+        if (take_word(next, zones[i].name)) {
+            *offset = (int)(zones[i].hours * HOUR);
+            return true;
+        }
     }
+    return false;
+}
+
+// Where a zone is looked for. In a line, a signed number after a blank may be the next datum.
+typedef enum { IN_LINE, IN_CELL, ALONE } zone_place_t;
+
+// A name, an offset such as +01, +0100 or +01:00, or both as in UTC+1.
+static void take_zone(const char **next, date_t *date, zone_place_t place)
+{
+    enum { MOST_HOURS = 14 };
+    const bool named = take_zone_name(next, &date->offset);
+    date->zoned |= named;
     const bool apart = **next == ' ';
     const char *sign = *next + apart;
     if (*sign != '+' && *sign != '-')
         return;
     const size_t digits = strspn(sign + 1, DIGITS);
-    const bool colon = digits == 2 && sign[3] == ':' && strspn(sign + 4, DIGITS) == 2;
-    if (!colon && (apart || (digits != 2 && digits != 4)))
+    const char *end = sign + 1 + digits;
+    const bool colon = digits <= 2 && *end == ':' && strspn(end + 1, DIGITS) == 2;
+    const bool padded = digits > 1 && sign[1] == '0';
+    const bool certain = place == ALONE || colon || (!apart && (digits > 1 || named)) ||
+                         (place == IN_CELL ? named || padded || digits == 4
+                                           : digits == 4 && (padded || *sign == '+'));
+    if (!certain || *end == '.' || (digits != 1 && digits != 2 && digits != 4))
         return;
-    const int minutes = colon || digits == 4 ? number_of(sign + 3 + colon, 2) : 0;
-    date->offset = (*sign == '-' ? -1 : 1) * (number_of(sign + 1, 2) * HOUR + minutes * MINUTE);
+    const int hours = number_of(sign + 1, digits == 4 ? 2 : digits);
+    const int minutes = colon ? number_of(end + 1, 2) : digits == 4 ? number_of(sign + 3, 2) : 0;
+    if (hours > MOST_HOURS || minutes >= MINUTE || (apart && minutes % 15 != 0))
+        return;
+    date->offset = (*sign == '-' ? -1 : 1) * (hours * HOUR + minutes * MINUTE);
     date->zoned = true;
-    *next = sign + 1 + (colon ? 5 : digits);
+    *next = colon ? end + 3 : end;
+}
+
+size_t date_scan_zone(const char *text, date_t *date)
+{
+    const char *next = text;
+    take_zone(&next, date, ALONE);
+    return (size_t)(next - text);
 }
 
 static bool read_compact(const char *day, const char *time, size_t time_digits, date_t *date)
@@ -206,7 +256,7 @@ bool date_from_digits(const char *text, size_t length, date_t *date)
            read_compact(text, text + 8, length - 8, date);
 }
 
-size_t date_scan(const char *text, date_t *date)
+static size_t scan_date(const char *text, date_t *date, zone_place_t place)
 {
     const char *next = text;
     *date = (date_t){0};
@@ -219,16 +269,40 @@ size_t date_scan(const char *text, date_t *date)
         next = after_weekday(next);
         if (!take_calendar(&next, date))
             return 0;
-        const size_t gap = *next == 'T' || *next == '_'  ? 1
+        const bool markless = strcspn(text, "-/. ") >= (size_t)(next - text);
+        const size_t gap = *next && strchr("T_:", *next) ? 1
                            : strncmp(next, ", ", 2) == 0 ? 2
                                                          : strspn(next, " ");
-        const size_t clock = gap > 0 ? date_scan_clock(next + gap, &date->seconds) : 0;
-        if (clock == 0)
+        size_t clock = gap > 0 ? date_scan_clock(next + gap, &date->seconds) : 0;
+        // In a line, four digits are a time only as HEC writes them, and with a value to follow.
+        if (clock == 0 && gap > 0 && (place == IN_CELL || (markless && strlen(next + gap) > 5)))
+            clock = date_scan_hhmm(next + gap, &date->seconds);
+        if (clock == 0 && (place == IN_LINE || (*next == ' ' && !isalpha((unsigned char)next[1]))))
             return (size_t)(next - text);
-        next += gap + clock;
+        next += clock > 0 ? gap + clock : 0;
     }
-    take_zone(&next, date);
+    take_zone(&next, date, place);
     return date->seconds <= DAY ? (size_t)(next - text) : 0;
+}
+
+size_t date_scan(const char *text, date_t *date)
+{
+    return scan_date(text, date, IN_LINE);
+}
+
+bool date_read(const char *text, date_t *date)
+{
+    return *text && scan_date(text, date, IN_CELL) == strlen(text);
+}
+
+bool date_read_clock(const char *text, date_t *date)
+{
+    *date = (date_t){0};
+    const char *next = text + date_scan_clock(text, &date->seconds);
+    if (next == text)
+        return false;
+    take_zone(&next, date, IN_CELL);
+    return !*next;
 }
 
 bool date_is_ambiguous(const date_t *date, unsigned orders)

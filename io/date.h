@@ -21,6 +21,17 @@ size_t date_scan(const char *text, date_t *date);
 // The same for 8:30, 8h30 or 8:30:00, with AM or PM or with any number of hours.
 size_t date_scan_clock(const char *text, double *seconds);
 
+// The same for a zone alone, such as CET, UTC+1 or -05:00, which it gives to `date`.
+size_t date_scan_zone(const char *text, date_t *date);
+
+// Each reads all of a cell, where the 0830 or the -1000 after a blank can be no other datum. A
+// clock has a time of day and perhaps a zone, but no day.
+bool date_read(const char *text, date_t *date);
+bool date_read_clock(const char *text, date_t *date);
+
+// The length of the four digits of a time of day, from 0000 to 2400, that start `text`, or 0.
+size_t date_scan_hhmm(const char *text, double *seconds);
+
 // Reads the digits of YYYYMMDD, YYYYMMDDhhmm or YYYYMMDDhhmmss, which pass for a number.
 bool date_from_digits(const char *text, size_t length, date_t *date);
 

@@ -26,7 +26,8 @@ struct expression {
     bool uses[VARIABLES];
     struct {
         double value;
-        bool used;
+        bool used, equated;
+        size_t last_use; // in the text that muparser gets
     } inputs[];
 };
 
@@ -36,6 +37,8 @@ typedef struct {
     int commas;
     int open_conditions; // each ? still without its :
     bool compared;       // since the last operator that binds less tightly
+    bool equates;        // that comparison is == or !=
+    size_t operand;      // where its left side starts, in the text that muparser gets
 } nesting_t;
 
 typedef struct {
@@ -85,7 +88,7 @@ static bool open_level(pass_t *pass, const expression_function_t *function)
 {
     if (pass->depth == EXPRESSION_MOST_DEPTH)
         return REFUSE(pass, "parentheses nest at most %d deep", EXPRESSION_MOST_DEPTH);
-    pass->levels[++pass->depth] = (nesting_t){.function = function};
+    pass->levels[++pass->depth] = (nesting_t){.function = function, .operand = pass->length};
     return emit(pass, strspn(pass->next, BLANKS) + 1, "(", 1);
 }
 
@@ -134,6 +137,9 @@ static bool bind(pass_t *pass, const char *name, int (*compare)(const char *, co
             mupDefineVar(expression->parser, name, &expression->inputs[i].value);
             pass->after_variable = true;
             expression->inputs[i].used = true;
+            expression->inputs[i].last_use = pass->length;
+            for (int depth = 0; depth <= pass->depth; depth++)
+                expression->inputs[i].equated |= pass->levels[depth].equates;
             return true;
         }
     }
@@ -218,6 +224,11 @@ static bool take_comparison(pass_t *pass, nesting_t *level)
     if (level->compared)
         return REFUSE(pass, "comparisons do not chain; write a < x && x < b");
     level->compared = true;
+    level->equates = *pass->next == '=' || *pass->next == '!';
+    for (int i = 0; level->equates && i < pass->scope->input_count; i++)
+        pass->expression->inputs[i].equated |=
+            pass->expression->inputs[i].used &&
+            pass->expression->inputs[i].last_use >= level->operand;
     const size_t length = pass->next[1] == '=' ? 2 : 1;
     return emit(pass, length, pass->next, length);
 }
@@ -253,7 +264,8 @@ static bool take_operator(pass_t *pass)
         return emit(pass, 1, &first, 1);
     if (strchr("<>", first) || (strchr("=!", first) && second == '='))
         return take_comparison(pass, level);
-    level->compared = false;
+    level->compared = level->equates = false;
+    level->operand = pass->length;
     if (strchr("&|", first) && second == first)
         return emit(pass, 2, &first, 1);
     if (first == '?' || first == ':') {
@@ -331,6 +343,11 @@ bool expression_uses_time(const expression_t *expression)
 double *expression_input(expression_t *expression, int index)
 {
     return expression->inputs[index].used ? &expression->inputs[index].value : NULL;
+}
+
+bool expression_tests_equality(const expression_t *expression, int index)
+{
+    return expression->inputs[index].equated;
 }
 
 double expression_at(expression_t *expression, point_t point, double time)

@@ -34,6 +34,9 @@ bool expression_uses_time(const expression_t *expression);
 // Where to put the value of one of the scope's inputs, or NULL if the expression does not use it.
 double *expression_input(expression_t *expression, int index);
 
+// Whether that input stands on either side of == or !=.
+bool expression_tests_equality(const expression_t *expression, int index);
+
 double expression_at(expression_t *expression, point_t point, double time);
 
 // Whether a constant or an input may have this name.

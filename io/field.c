@@ -8,9 +8,12 @@
 #include "io/input.h"
 #include "io/text.h"
 
+static const double WATER_DENSITY = 1000; // kg/m3, as meteorologists count rain
+
 typedef struct {
     input_t *input;
     double *variable; // in the expression
+    double divisor;   // from what the input measures to what the key does
 } term_t;
 
 // A constant has neither an expression nor terms, and file:PATH has one term alone.
@@ -36,14 +39,20 @@ typedef struct {
     fault_t *fault;
 } field_reader_t;
 
+static bool key_is_among(const field_reader_t *reader, const char *const *names)
+{
+    while (*names && strcmp(reader->key->name, *names) != 0)
+        names++;
+    return *names != NULL;
+}
+
+#define KEY_IS(reader, ...) key_is_among(reader, (const char *const[]){__VA_ARGS__, NULL})
+
 // Whether a table without titles is more likely a profile than a time series.
 static bool is_usually_steady(const field_reader_t *reader)
 {
-    static const char *const keys[] = {"bed", "manning", "porosity", "section"};
-    for (int i = 0; i < COUNT_OF(keys); i++)
-        if (strcmp(reader->key->name, keys[i]) == 0)
-            return true;
-    return strcmp(reader->section, "initial") == 0;
+    return KEY_IS(reader, "bed", "manning", "porosity", "section") ||
+           strcmp(reader->section, "initial") == 0;
 }
 
 // Between two rows in range every value is, so a run need not start to find a bad one.
@@ -62,31 +71,55 @@ static bool check_rows(const field_reader_t *reader, const input_t *input)
     return true;
 }
 
-// `alone` says that the input is the whole field. An expression may well change the dimension, but
-// its author may not know of the conversion.
-static bool check_unit(const field_reader_t *reader, const input_t *input, bool alone)
+// `alone` says that the input is the whole field, and so must measure what the key does. An
+// expression may well change the dimension, but its author may not know of the conversion to SI.
+static bool check_unit(const field_reader_t *reader, term_t *term, bool alone)
 {
+    const input_t *input = term->input;
     const title_t *title = &input->title;
-    const char *wanted = reader->key->unit;
+    const char *wanted = reader->key->unit, *label = reader->field->label;
     notes_t *notes = &input_set_of(reader->config)->notes;
     const bool comparable = wanted && unit_parse(wanted, &(unit_t){0});
     if (title->has != TITLE_KNOWN_UNIT || (comparable && unit_measures(&title->unit, wanted)))
         return true;
     const bool converted = !unit_is_si(&title->unit);
-    if (alone && comparable && converted)
-        return fault_input(reader->fault, reader->field->label, 0,
-                           "%s is in %s, which cannot be converted to %s; set unit or column in "
-                           "[input.NAME], or use it in an expression",
-                           input->path, title->unit_text.text, wanted);
-    if (alone && comparable && !unit_measures(&title->unit, "1"))
+    const bool water = KEY_IS(reader, "rain") && unit_measures(&title->unit, "kg/m2/s");
+    unit_t rate = title->unit;
+    rate.powers[UNIT_TIME]--;
+    if (water && alone)
+        term->divisor = WATER_DENSITY;
+    else if (water)
         notes_add(notes,
-                  "%s: %s is in %s, and is taken to be in %s; unit in [input.NAME] settles it",
-                  reader->field->label, input->path, title->unit_text.text, wanted);
+                  "%s: %s is in %s, which an expression takes as kg/m2/s; divide it by %g "
+                  "for m/s of water",
+                  label, input->path, title->unit_text.text, WATER_DENSITY);
+    else if (alone && comparable && (converted || !unit_measures(&title->unit, "1")))
+        return fault_input(reader->fault, label, 0,
+                           "%s is in %s%s, which cannot be converted to %s; %s in [input.NAME], or "
+                           "use it in an expression",
+                           input->path, title->unit_text.text,
+                           input->table.accumulated ? " per second" : "", wanted,
+                           input_varies_in_time(input) && unit_measures(&rate, wanted)
+                               ? "if it is a running total, set accumulated = yes, or else unit as "
+                                 "in mm/15min,"
+                               : "set unit or column");
     else if (converted)
-        notes_add(notes, "%s: %s is in %s, and is converted to SI, where 1 becomes %.10g",
-                  reader->field->label, input->path, title->unit_text.text,
-                  unit_to_si(&title->unit, 1));
+        notes_add(notes, "%s: %s is in %s, and is converted to SI, where 1 becomes %.10g", label,
+                  input->path, title->unit_text.text, unit_to_si(&title->unit, 1));
     return true;
+}
+
+// Depths change their sign for a key that is an elevation. An expression may do that itself.
+static void check_direction(const field_reader_t *reader, term_t *term, bool alone)
+{
+    if (!term->input->downward || !KEY_IS(reader, "bed", "surface", "crest", "floor", "head"))
+        return;
+    term->divisor = alone ? -1 : 1;
+    notes_add(&input_set_of(reader->config)->notes,
+              alone ? "%s: %s counts downward, so its depths are made negative"
+                    : "%s: %s counts downward, and an expression takes its depths as they are; an "
+                      "elevation needs a minus sign before them",
+              reader->field->label, term->input->path);
 }
 
 static bool add_term(const field_reader_t *reader, input_t *input, double *variable, bool alone)
@@ -98,7 +131,8 @@ static bool add_term(const field_reader_t *reader, input_t *input, double *varia
         return fault_input(reader->fault, field->label, 0, "%s is a rating curve, not a field",
                            input->path);
     RESIZE(field->terms, field->term_count + 1);
-    field->terms[field->term_count++] = (term_t){input, variable};
+    term_t *term = &field->terms[field->term_count++];
+    *term = (term_t){input, variable, 1};
     field->in_time |= input_varies_in_time(input);
     field->in_space |= !input_varies_in_time(input);
     input->is_length |= reader->key->unit && strcmp(reader->key->unit, "m") == 0;
@@ -107,13 +141,16 @@ static bool add_term(const field_reader_t *reader, input_t *input, double *varia
                   "%s: no title says what %s is against, so it is read against time; set against "
                   "= t, x or y in [input.NAME]",
                   field->label, input->path);
-    return check_unit(reader, input, alone) && (!alone || check_rows(reader, input));
+    check_direction(reader, term, alone);
+    return check_unit(reader, term, alone) && (!alone || check_rows(reader, input));
 }
 
-static table_options_t hints_of(const field_reader_t *reader)
+static table_options_t hints_of(const field_reader_t *reader, bool alone)
 {
     return (table_options_t){.against = AXIS_FROM_TITLES,
                              .name = reader->key->name,
+                             .wanted = reader->key->unit,
+                             .total = alone ? TOTAL_IF_TITLED : TOTAL_NO,
                              .expects_time = strstr(reader->section, "boundary.") ||
                                              strstr(reader->section, "well.") ||
                                              strstr(reader->section, "source.")};
@@ -136,14 +173,23 @@ static bool read_expression(const field_reader_t *reader)
     }
     field->in_space = expression_uses_space(field->expression);
     field->in_time = expression_uses_time(field->expression);
+    const bool alone = expression_allows_name(entry->value);
     const char *section = NULL;
     int i = 0;
     for (; (section = config_section(config, INPUT_PREFIX, i)); i++) {
         double *variable = expression_input(field->expression, i);
-        if (variable &&
-            !add_term(reader, input_named(config, section, hints_of(reader), reader->fault),
-                      variable, expression_allows_name(entry->value)))
+        if (!variable)
+            continue;
+        input_t *input = input_named(config, section, hints_of(reader, alone), reader->fault);
+        if (!add_term(reader, input, variable, alone))
             return false;
+        if (input->raster && !input->raster->nearest &&
+            expression_tests_equality(field->expression, i))
+            notes_add(
+                &input_set_of(config)->notes,
+                "%s: %s is tested for equality, but its pixels are interpolated, which blends "
+                "the codes of classes; set sampling = nearest in [%s]",
+                field->label, input->path, section);
     }
     for (; reader->variables[field->variable_count]; field->variable_count++) {
         double *variable = expression_input(field->expression, i + field->variable_count);
@@ -179,9 +225,10 @@ field_t *field_read_over(config_t *config, const char *section, const config_key
     config_entry_t copy = *entry;
     const field_reader_t reader = {field, config, section, key, &copy, variables, fault};
     if (located &&
-        (written ? add_term(&reader, input_of_path(config, copy.path, hints_of(&reader), fault),
-                            NULL, true)
-                 : read_expression(&reader)))
+        (written
+             ? add_term(&reader, input_of_path(config, copy.path, hints_of(&reader, true), fault),
+                        NULL, true)
+             : read_expression(&reader)))
         return field;
     field_free(field);
     return NULL;
@@ -271,7 +318,7 @@ __attribute__((noinline)) static double varying_at(field_t *field, const input_p
 {
     double value = 0;
     for (const term_t *term = field->terms; term < field->terms + field->term_count; term++) {
-        value = input_at(term->input, place, time, field->label, fault);
+        value = input_at(term->input, place, time, field->label, fault) / term->divisor;
         if (isnan(value))
             return 0;
         if (term->variable)

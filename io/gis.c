@@ -22,15 +22,36 @@ const gis_backend_t *gis_load(excerpt_t *why_not)
     return NULL;
 }
 
-bool gis_describe(crs_t *crs, const char *text)
+// From the words of a .prj file, for want of GDAL, or in the old form whose Zunits GDAL passes
+// over.
+static void read_height_unit(crs_t *crs, const char *text)
 {
-    const gis_backend_t *gis = gis_load(&(excerpt_t){0});
-    if (gis)
-        return gis->describe(crs, text);
+    const char *old = strcasestr(text, "Zunits");
+    const char *vertical = old ? old : strstr(text, "VERT");
+    if (!vertical || *crs->height_unit.text)
+        return;
+    const char *unit = old ? old : strstr(vertical, "UNIT[");
+    const excerpt_t name = scan_excerpt(unit ? unit : "", unit ? strcspn(unit, ",\n") : 0);
+    if (strcasestr(name.text, "foot") || strcasestr(name.text, "feet"))
+        crs->height_unit = scan_excerpt(strstr(name.text, "US") ? "ftUS" : "ft", SIZE_MAX);
+}
+
+static void describe_as_written(crs_t *crs, const char *text)
+{
     *crs = (crs_t){.text = alloc_format("%s", text),
                    .title = scan_excerpt(text, strcspn(text, ",")),
                    .geographic = strncasecmp(text, "GEOGC", strlen("GEOGC")) == 0 ||
                                  strcasecmp(text, "EPSG:4326") == 0};
+}
+
+bool gis_describe(crs_t *crs, const char *text)
+{
+    const gis_backend_t *gis = gis_load(&(excerpt_t){0});
+    if (!gis)
+        describe_as_written(crs, text);
+    else if (!gis->describe(crs, text))
+        return false;
+    read_height_unit(crs, text);
     return true;
 }
 

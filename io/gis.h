@@ -12,18 +12,23 @@ typedef struct {
     excerpt_t title;
     excerpt_t unit; // empty for the metre
     bool geographic, web_mercator;
+    excerpt_t height_unit; // of its vertical system; empty for the metre, or for none
+    bool downward;         // that system counts depths
 } crs_t;
 
 typedef struct {
     bool gzipped;
-    int band;                      // 0 if the case names none
-    const char *layer, *attribute; // NULL likewise
+    int band;                                 // 0 if the case names none
+    const char *layer, *attribute, *variable; // NULL likewise
 } gis_request_t;
 
 // It has a raster if `raster.file` is set, and otherwise polygons.
 typedef struct {
     raster_source_t raster;
-    excerpt_t unit; // of the raster's values
+    excerpt_t unit;     // of the raster's values
+    excerpt_t variable; // of a netCDF file
+    bool downward;      // the values are depths
+    bool classes;       // the values are codes, each with a name or a colour
     polygons_t polygons;
     crs_t crs;
 } gis_file_t;

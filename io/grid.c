@@ -88,12 +88,20 @@ static const keyword_t *find_keyword(const grid_reader_t *reader)
     return NULL;
 }
 
+// As C and Python print what is not finite.
+static bool is_gap_word(const grid_reader_t *reader)
+{
+    const size_t sign = *reader->word == '-' || *reader->word == '+';
+    const grid_reader_t rest = {.word = reader->word + sign, .length = reader->length - sign};
+    return word_is(&rest, "nan") || word_is(&rest, "inf") || word_is(&rest, "infinity");
+}
+
 static bool read_number(const grid_reader_t *reader, marks_t *marks, double *value)
 {
     if (scan_datum(reader->word, reader->length, marks, value))
         return true;
     *value = NAN;
-    return word_is(reader, "nan") || word_is(reader, "-nan");
+    return is_gap_word(reader);
 }
 
 bool grid_recognise(const char *text)
@@ -151,7 +159,7 @@ static bool read_header(grid_reader_t *reader)
     for (const keyword_t *keyword = find_keyword(reader); keyword; keyword = find_keyword(reader))
         if (!read_item(reader, keyword))
             return false;
-    if (*reader->word >= 'A' && !word_is(reader, "nan"))
+    if (*reader->word >= 'A' && !is_gap_word(reader))
         return refuse_keyword(reader);
     for (int i = 0; i < COUNT_OF(keywords); i++)
         if (keywords[i].first != NO_DATA && !reader->set_by[keywords[i].last])
@@ -264,8 +272,10 @@ static void close_grid(void *file)
 static raster_axis_t axis_of(const grid_reader_t *reader, item_t count, item_t origin,
                              item_t spacing)
 {
-    return (raster_axis_t){(int)reader->header[count], reader->header[origin],
-                           reader->set_by[origin]->centred ? 0.5 : 0, reader->header[spacing]};
+    return (raster_axis_t){.count = (int)reader->header[count],
+                           .origin = reader->header[origin],
+                           .inset = reader->set_by[origin]->centred ? 0.5 : 0,
+                           .spacing = reader->header[spacing]};
 }
 
 bool grid_open(raster_source_t *source, text_file_t text, const char *path, bool default_nodata,

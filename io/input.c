@@ -63,9 +63,13 @@ static void sample_cells(input_t *input, const mesh_t *mesh)
     ALLOC(cells->shapes, cells->count);
     for (lidx_t cell = 0; cell < cells->count; cell++) {
         cells->shapes[cell] = shape_of(mesh, cell);
-        if (input->kind == INPUT_POLYGONS)
-            cells->results[cell] =
-                sample_point(input, geometry_centroid(mesh, cell), &cells->values[cell]);
+        if (input->kind != INPUT_POLYGONS)
+            continue;
+        const point_t centroid = geometry_centroid(mesh, cell);
+        cells->results[cell] = sample_point(input, centroid, &cells->values[cell]);
+        if (cells->results[cell] != RASTER_NEAR)
+            polygons_mark(&input->polygons, (vector_t){centroid.x, centroid.y});
+        input->on_cells = true;
     }
     if (input->kind == INPUT_RASTER) {
         raster_sample_cells(input->raster, mesh, input->mean, cells->values, cells->results);
@@ -97,9 +101,7 @@ static raster_result_t sample_in_cell(input_t *input, const input_place_t *place
 
 static void refuse_outside(const input_t *input, point_t point, const char *label, fault_t *fault)
 {
-    const raster_axis_t *x = &input->raster->source.x, *y = &input->raster->source.y;
-    const box_t box = {{raster_coordinate(x, 0), raster_coordinate(y, 0)},
-                       {raster_coordinate(x, x->count), raster_coordinate(y, y->count)}};
+    const box_t box = raster_box(input->raster);
     const bool mesh_in_degrees = gis_could_be_degrees(box_at(point));
     fault_input(fault, label, 0,
                 "the point x = %.10g, y = %.10g is outside the grid, which spans x from %.10g to "

@@ -37,12 +37,16 @@ typedef struct {
     table_t table;
 
     raster_t *raster;
+    excerpt_t variable; // of a netCDF file
+    bool downward;      // the file says that its values are depths
     bool mean;
+    double low, high; // of the pixels that any rank used, in SI, once the case has been reviewed
     bool is_length;   // some key in metres uses it
     bool near_points; // a point without a cell took its neighbours' value
 
     polygons_t polygons;
     double outside;
+    bool on_cells; // cells have asked for them, and each that holds a centroid is marked
 
     input_cells_t cells;
 } input_t;
@@ -92,6 +96,11 @@ void input_impose_start(config_t *config, const char *start);
 // what the use implies for a table.
 input_t *input_named(config_t *config, const char *section, table_options_t hints, fault_t *fault);
 input_t *input_of_path(config_t *config, const char *path, table_options_t hints, fault_t *fault);
+
+// Hands each column of the table at `path` to `visit`, as table_parse_each does. It is read by the
+// keys of `section`, if the config has that, and by time.start.
+bool input_read_columns(config_t *config, const char *section, const char *path,
+                        table_visitor_t *visit, void *context, fault_t *fault);
 
 // Reads the key `crs` of a section. It is checked only where GDAL is at hand.
 bool input_read_crs(config_t *config, const char *section, crs_t *crs, fault_t *fault);

@@ -6,6 +6,7 @@
 #include "io/config_store.h"
 #include "io/grid.h"
 #include "io/input.h"
+#include "io/table_zones.h"
 
 enum { MOST_DATA_MIB = 8192, MOST_PRJ_MIB = 1, MOST_BANDS = 65535 };
 
@@ -15,20 +16,24 @@ static const config_key_t common_keys[] = {
 static const config_key_t nodata_keys[] = {{.name = "nodata"}, {0}};
 static const config_key_t crs_keys[] = {{.name = "crs"}, {0}};
 
-enum { COLUMN, AXIS_COLUMN, AGAINST, TIME_UNIT, DATE_ORDER, INTERPOLATION };
+enum { COLUMN, AXIS_COLUMN, AGAINST, TIME_UNIT, DATE_ORDER, ZONE, INTERPOLATION, ACCUMULATED };
 static const config_key_t table_keys[] = {
     [COLUMN] = {.name = "column"},
     [AXIS_COLUMN] = {.name = "axis_column"},
     [AGAINST] = {.name = "against"},
     [TIME_UNIT] = {.name = "time_unit"},
     [DATE_ORDER] = {.name = "date_order"},
+    [ZONE] = {.name = "zone"},
     [INTERPOLATION] = {.name = "interpolation", .fallback = "linear"},
+    [ACCUMULATED] = {.name = "accumulated"},
     {0},
 };
 
-enum { BAND, SAMPLING };
-static const config_key_t raster_keys[] = {
-    [BAND] = {.name = "band"}, [SAMPLING] = {.name = "sampling", .fallback = "point"}, {0}};
+enum { BAND, SAMPLING, VARIABLE };
+static const config_key_t raster_keys[] = {[BAND] = {.name = "band"},
+                                           [SAMPLING] = {.name = "sampling", .fallback = "point"},
+                                           [VARIABLE] = {.name = "variable"},
+                                           {0}};
 
 enum { LAYER, ATTRIBUTE, OUTSIDE };
 static const config_key_t polygon_keys[] = {
@@ -44,6 +49,7 @@ typedef struct {
     input_t *input;
     config_t *config;
     const char *section; // NULL for file:PATH, which has no keys
+    const char *wanted;  // the unit of the key that first uses the input, or NULL
     fault_t *fault;
 } input_reader_t;
 
@@ -80,7 +86,8 @@ static void refuse_keys(const input_reader_t *reader, const config_key_t *keys)
 static nodata_t read_nodata(const input_reader_t *reader)
 {
     const char *text = text_of(reader, nodata_keys);
-    if (!text || strcasecmp(text, "nan") == 0)
+    const char *word = text ? text + (*text == '-' || *text == '+') : NULL;
+    if (!text || strcasecmp(word, "nan") == 0 || strcasecmp(word, "inf") == 0)
         return (nodata_t){0};
     if (strcasecmp(text, "none") == 0)
         return (nodata_t){.no_guessing = true};
@@ -120,7 +127,7 @@ static bool read_start(config_t *config, date_t *start, fault_t *fault)
     if (!config_has(config, "time", start_key.name))
         return date_scan(input_set_of(config)->imposed_start.text, start) > 0;
     const char *text = config_text(config, "time", &start_key, fault);
-    if (date_scan(text, start) != strlen(text) && !date_from_digits(text, strlen(text), start))
+    if (!date_read(text, start) && !date_from_digits(text, strlen(text), start))
         return config_refuse(config, "time", start_key.name, fault,
                              "start = %s is no date; write it as 2024-03-12 08:30", EXCERPT(text));
     if (date_is_ambiguous(start, start->orders))
@@ -132,8 +139,8 @@ static bool read_start(config_t *config, date_t *start, fault_t *fault)
     return true;
 }
 
-// Each table would count from its own first row, and so be shifted against the others.
-static void check_same_start(const input_reader_t *reader)
+// Tables that count from different moments would be shifted against each other.
+static void check_same_start(const input_reader_t *reader, bool start_given)
 {
     const input_t *input = reader->input;
     const input_set_t *set = input_set_of(reader->config);
@@ -141,20 +148,47 @@ static void check_same_start(const input_reader_t *reader)
         const input_t *other = set->list[i];
         if (other->table.dated && date_between(&other->table.start, &input->table.start) != 0)
             config_refuse(reader->config, "time", NULL, reader->fault,
-                          "%s and %s start at different dates; set start in [time] to the date of "
-                          "t = 0",
+                          start_given
+                              ? "%s and %s are in different zones; give start in [time] its "
+                                "own, as in 2024-03-12 08:30 UTC"
+                              : "%s and %s start at different dates; set start in [time] "
+                                "to the date of t = 0",
                           other->path, input->path);
     }
 }
 
-static void read_table(const input_reader_t *reader, text_file_t *file, table_options_t options)
+// `nodata` of a table may be a word, such as a gauge's code.
+static void read_gaps(const input_reader_t *reader, table_options_t *options)
+{
+    const char *text = text_of(reader, nodata_keys);
+    const bool word = text && expression_allows_name(text) && strcasecmp(text, "none") != 0 &&
+                      !config_has(reader->config, CONFIG_CONSTANTS, text);
+    options->gap_word = word ? text : NULL;
+    options->nodata = word ? (nodata_t){0} : read_nodata(reader);
+}
+
+static void read_total(const input_reader_t *reader, table_options_t *options)
+{
+    const config_key_t *key = &table_keys[ACCUMULATED];
+    if (has(reader, key))
+        options->total =
+            config_flag(reader->config, reader->section, key, reader->fault) ? TOTAL_YES : TOTAL_NO;
+    if (options->total == TOTAL_YES && options->step)
+        config_refuse(reader->config, reader->section, table_keys[INTERPOLATION].name,
+                      reader->fault,
+                      "a running total is linear between its rows, which makes steps of its rate; "
+                      "remove interpolation");
+}
+
+// `options` starts as the hints, and comes to point at `start` if the case gives one.
+static table_options_t read_table_keys(const input_reader_t *reader, table_options_t options,
+                                       date_t *start)
 {
     static const char *const axes[] = {"t", "x", "y", NULL};
     static const char *const time_units[] = {"s", "min", "h", "d", NULL};
     static const char *const orders[] = {"dmy", "mdy", "ymd", NULL};
     static const char *const interpolations[] = {"linear", "step", NULL};
-    input_t *input = reader->input;
-    input->kind = INPUT_TABLE;
+    reader->input->kind = INPUT_TABLE;
     refuse_keys(reader, raster_keys);
     refuse_keys(reader, polygon_keys);
     refuse_keys(reader, crs_keys);
@@ -165,21 +199,50 @@ static void read_table(const input_reader_t *reader, text_file_t *file, table_op
         options.time_unit = time_units[choice_of(reader, &table_keys[TIME_UNIT], time_units, 0)];
     if (has(reader, &table_keys[DATE_ORDER]))
         options.date_orders = 1U << choice_of(reader, &table_keys[DATE_ORDER], orders, 0);
+    options.zone = text_of(reader, &table_keys[ZONE]);
+    if (options.zone && !zone_read(options.zone, &(time_zone_t){0}))
+        config_refuse(reader->config, reader->section, table_keys[ZONE].name, reader->fault,
+                      "zone = %s is not known; give one such as UTC, EST or +01:00, or a region of "
+                      "the package tzdata, such as Europe/Paris",
+                      EXCERPT(options.zone));
     if (options.against == AXIS_FROM_TITLES && (options.time_unit || options.date_orders))
         options.against = AXIS_T;
     options.step = choice_of(reader, &table_keys[INTERPOLATION], interpolations, 0);
     options.unit = read_unit(reader);
-    options.nodata = read_nodata(reader);
-    date_t start;
-    options.start = read_start(reader->config, &start, reader->fault) ? &start : NULL;
+    read_gaps(reader, &options);
+    read_total(reader, &options);
+    options.start = read_start(reader->config, start, reader->fault) ? start : NULL;
+    return options;
+}
 
+bool input_read_columns(config_t *config, const char *section, const char *path,
+                        table_visitor_t *visit, void *context, fault_t *fault)
+{
+    const input_reader_t reader = {&(input_t){.path = path}, config, section, NULL, fault};
+    date_t start;
+    const table_options_t options =
+        read_table_keys(&reader, (table_options_t){.against = AXIS_FROM_TITLES}, &start);
+    if (options.total == TOTAL_YES)
+        config_refuse(config, section, table_keys[ACCUMULATED].name, fault,
+                      "a table alone is shown as it is; accumulated applies in a case");
+    char *text = fault_clear(fault) ? text_load(path, MOST_DATA_MIB, fault) : NULL;
+    if (text)
+        table_parse_each(text, path, &options, visit, context, &input_set_of(config)->notes, fault);
+    free(text);
+    return fault_clear(fault);
+}
+
+static void read_table(const input_reader_t *reader, text_file_t *file, table_options_t hints)
+{
+    input_t *input = reader->input;
+    date_t start;
+    const table_options_t options = read_table_keys(reader, hints, &start);
     // The parser writes in its text, which a mapped file does not allow.
     char *copy = file->mapped ? text_load(input->path, MOST_DATA_MIB, reader->fault) : NULL;
     if (fault_clear(reader->fault) &&
         table_parse(&input->table, copy ? copy : file->text, input->path, &options,
-                    &input_set_of(reader->config)->notes, reader->fault) &&
-        !options.start)
-        check_same_start(reader);
+                    &input_set_of(reader->config)->notes, reader->fault))
+        check_same_start(reader, options.start != NULL);
     input->title = input->table.title;
     free(copy);
     text_close(file);
@@ -200,17 +263,48 @@ static void read_map_unit(const input_reader_t *reader, const char *own)
                     EXCERPT(text));
 }
 
-static void read_raster(const input_reader_t *reader, const raster_source_t *source,
-                        const char *unit)
+static void read_raster(const input_reader_t *reader, const gis_file_t *file)
 {
-    static const char *const samplings[] = {"point", "mean", NULL};
+    enum { POINT, MEAN, NEAREST };
+    static const char *const samplings[] = {"point", "mean", "nearest", NULL};
+    const config_key_t *key = &raster_keys[SAMPLING];
     input_t *input = reader->input;
     input->kind = INPUT_RASTER;
-    input->raster = raster_create(source, read_nodata(reader));
+    input->raster = raster_create(&file->raster, read_nodata(reader));
+    input->variable = file->variable;
+    input->downward = file->downward;
     refuse_keys(reader, table_keys);
     refuse_keys(reader, polygon_keys);
-    input->mean = choice_of(reader, &raster_keys[SAMPLING], samplings, 0);
-    read_map_unit(reader, unit);
+    if (has(reader, &raster_keys[VARIABLE]) && !*file->variable.text)
+        config_refuse(reader->config, reader->section, raster_keys[VARIABLE].name, reader->fault,
+                      "%s is not netCDF, so variable has no meaning; remove it", input->path);
+    const int sampling =
+        file->classes && !has(reader, key) ? NEAREST : choice_of(reader, key, samplings, POINT);
+    input->mean = sampling == MEAN;
+    input->raster->nearest = sampling == NEAREST;
+    if (input->mean && (file->raster.x.centres || file->raster.y.centres))
+        config_refuse(reader->config, reader->section, key->name, reader->fault,
+                      "the coordinates of %s are unevenly spaced, and mean needs pixels of one "
+                      "size; use point",
+                      input->path);
+    read_map_unit(reader, file->unit.text);
+}
+
+// A vertical system describes the raster's values only if they are heights.
+static void read_heights(const input_reader_t *reader)
+{
+    input_t *input = reader->input;
+    if (!input->raster || !reader->wanted || strcmp(reader->wanted, "m") != 0)
+        return;
+    input->downward |= input->crs.downward;
+    if (!*input->crs.height_unit.text || input->title.has != TITLE_NO_UNIT ||
+        has(reader, &common_keys[UNIT]))
+        return;
+    read_map_unit(reader, input->crs.height_unit.text);
+    notes_add(&input_set_of(reader->config)->notes,
+              "%s: its coordinate system has heights in %s, which are converted to metres; unit in "
+              "[input.NAME] settles it",
+              input->path, input->crs.height_unit.text);
 }
 
 static int read_band(const input_reader_t *reader, int most)
@@ -224,10 +318,11 @@ static int read_band(const input_reader_t *reader, int most)
 static void read_grid(const input_reader_t *reader, text_file_t text)
 {
     input_t *input = reader->input;
-    raster_source_t source;
-    if (!grid_open(&source, text, input->path, !read_nodata(reader).no_guessing, reader->fault))
+    gis_file_t file = {0};
+    if (!grid_open(&file.raster, text, input->path, !read_nodata(reader).no_guessing,
+                   reader->fault))
         return;
-    read_raster(reader, &source, "");
+    read_raster(reader, &file);
     read_band(reader, 1);
     char *path = has(reader, crs_keys) ? NULL : gis_sidecar(input->path, ".prj");
     char *system = path ? text_load(path, MOST_PRJ_MIB, &(fault_t){0}) : NULL;
@@ -254,7 +349,8 @@ static void read_through_gdal(const input_reader_t *reader, bool gzipped)
     const gis_request_t request = {.gzipped = gzipped,
                                    .band = read_band(reader, MOST_BANDS),
                                    .layer = text_of(reader, &polygon_keys[LAYER]),
-                                   .attribute = text_of(reader, &polygon_keys[ATTRIBUTE])};
+                                   .attribute = text_of(reader, &polygon_keys[ATTRIBUTE]),
+                                   .variable = text_of(reader, &raster_keys[VARIABLE])};
     gis_file_t file = {0};
     if (!fault_clear(reader->fault))
         return;
@@ -262,7 +358,7 @@ static void read_through_gdal(const input_reader_t *reader, bool gzipped)
     input->crs = file.crs;
     input->polygons = file.polygons;
     if (file.raster.file) {
-        read_raster(reader, &file.raster, file.unit.text);
+        read_raster(reader, &file);
         return;
     }
     input->kind = INPUT_POLYGONS;
@@ -293,7 +389,7 @@ static input_t *open_input(config_t *config, const char *section, const char *pa
     input_t *input = alloc_zeroed(1, sizeof *input);
     *input = (input_t){.path = path, .section = section, .title.unit = UNIT_ONE};
     fault_t own = {0}; // `fault` may hold an earlier one
-    const input_reader_t reader = {input, config, section, &own};
+    const input_reader_t reader = {input, config, section, hints.wanted, &own};
     bool gzipped = false;
     text_file_t text;
     if (gis_recognise(path, &gzipped))
@@ -304,6 +400,7 @@ static input_t *open_input(config_t *config, const char *section, const char *pa
         read_table(&reader, &text, hints);
     if (fault_clear(&own) && has(&reader, crs_keys))
         input_read_crs(config, section, &input->crs, &own);
+    read_heights(&reader);
     if (input->crs.geographic)
         fault_input(&own, path, 0,
                     "it is in degrees, in %s; project it to the mesh's metres with %s -t_srs, or "

@@ -15,6 +15,7 @@ void polygons_add(polygons_t *polygons, polygon_t polygon)
     if (polygons->count == 0)
         polygons->box = box_empty();
     polygons->list = grow(polygons->list, polygons->count, sizeof *polygons->list);
+    polygon.box = box_empty();
     polygons->list[polygons->count++] = polygon;
 }
 
@@ -27,6 +28,8 @@ bool polygons_add_ring(polygons_t *polygons, const vector_t *points, int count)
         if (!(fabs(a.x) < FARTHEST && fabs(a.y) < FARTHEST))
             return false;
         polygons->box = box_union(polygons->box, (box_t){a, a});
+        box_t *own = &polygons->list[polygons->count - 1].box;
+        *own = box_union(*own, (box_t){a, a});
         if (a.y == b.y)
             continue;
         polygons->edges = grow(polygons->edges, polygons->edge_count, sizeof *polygons->edges);
@@ -76,11 +79,12 @@ void polygons_free(polygons_t *polygons)
     *polygons = (polygons_t){0};
 }
 
-// Counts the edges that a ray towards +x crosses.
-const polygon_t *polygons_find(const polygons_t *polygons, vector_t point)
+// The last polygon before `limit` that holds the point, or NO_INDEX. Counts the edges that a ray
+// towards +x crosses.
+static int find_before(const polygons_t *polygons, vector_t point, int limit)
 {
     if (polygons->edge_count == 0 || !box_meets(polygons->box, (box_t){point, point}))
-        return NULL;
+        return NO_INDEX;
     const size_t *slab = &polygons->slab_starts[slab_of(polygons, point.y)];
     int polygon = NO_INDEX;
     bool inside = false;
@@ -90,8 +94,20 @@ const polygon_t *polygons_find(const polygons_t *polygons, vector_t point)
             break;
         polygon = edge->polygon;
         const vector_t a = edge->low, b = edge->high;
-        inside ^= a.y <= point.y && point.y < b.y &&
+        inside ^= polygon < limit && a.y <= point.y && point.y < b.y &&
                   (point.x - a.x) * (b.y - a.y) < (point.y - a.y) * (b.x - a.x);
     }
-    return inside ? &polygons->list[polygon] : NULL;
+    return inside ? polygon : NO_INDEX;
+}
+
+const polygon_t *polygons_find(const polygons_t *polygons, vector_t point)
+{
+    const int found = find_before(polygons, point, polygons->count);
+    return found == NO_INDEX ? NULL : &polygons->list[found];
+}
+
+void polygons_mark(polygons_t *polygons, vector_t point)
+{
+    for (int p = polygons->count; (p = find_before(polygons, point, p)) != NO_INDEX;)
+        polygons->list[p].marked = true;
 }

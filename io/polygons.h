@@ -13,6 +13,8 @@ typedef struct {
 typedef struct {
     double value; // NaN if its attribute is no number
     gidx_t feature;
+    box_t box;
+    bool marked; // by polygons_mark
 } polygon_t;
 
 // Starts as {0}. Polygons and their rings are added, and then it is indexed.
@@ -38,3 +40,6 @@ void polygons_free(polygons_t *polygons);
 
 // The last polygon that holds the point, by the even-odd rule, or NULL.
 const polygon_t *polygons_find(const polygons_t *polygons, vector_t point);
+
+// Marks every polygon that holds the point.
+void polygons_mark(polygons_t *polygons, vector_t point);

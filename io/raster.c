@@ -150,7 +150,7 @@ static bracket_t bracket_of(double position, int count)
     return (bracket_t){{low, low + 1 < count ? low + 1 : low}, {1 - beyond, beyond}};
 }
 
-static bool interpolate(raster_t *raster, vector_t position, double *value)
+bool raster_interpolate(raster_t *raster, vector_t position, double *value)
 {
     const int rows = raster->source.y.count;
     const bracket_t x = bracket_of(position.x, raster->source.x.count);
@@ -180,6 +180,54 @@ static bool take_neighbours(raster_t *raster, vector_t position, double *value)
     return mean.weight > 0;
 }
 
+// A point on the side of two pixels takes the eastern or the northern one.
+static raster_result_t take_nearest(raster_t *raster, vector_t position, double *value)
+{
+    const int rows = raster->source.y.count;
+    const int column = (int)floor(position.x + SLACK), row = (int)floor(position.y + SLACK);
+    *value = raster_pixel(raster, column, rows - 1 - row);
+    if (!isnan(*value))
+        return RASTER_FOUND;
+    double least = INFINITY;
+    bool touches = false;
+    for (int k = 0; k < 9; k++) {
+        const int i = column + k % 3 - 1, j = row + k / 3 - 1;
+        const double dx = fabs(i + 0.5 - position.x), dy = fabs(j + 0.5 - position.y);
+        const double pixel = raster_pixel(raster, i, rows - 1 - j);
+        if (!isnan(pixel) && dx * dx + dy * dy < least) {
+            least = dx * dx + dy * dy;
+            touches = fmax(dx, dy) <= 0.5 + SLACK;
+            *value = pixel;
+        }
+    }
+    return touches ? RASTER_FOUND : isnan(*value) ? RASTER_NO_DATA : RASTER_NEAR;
+}
+
+double raster_uneven_coordinate(const raster_axis_t *axis, double pixels)
+{
+    const int low = (int)fmin(fmax(pixels - 0.5, 0), axis->count - 2);
+    return axis->centres[low] +
+           (pixels - 0.5 - low) * (axis->centres[low + 1] - axis->centres[low]);
+}
+
+double raster_uneven_position(const raster_axis_t *axis, double coordinate)
+{
+    const double *centres = axis->centres;
+    int low = 0;
+    for (int high = axis->count - 1; high - low > 1;) {
+        const int middle = (low + high) / 2;
+        *(centres[middle] <= coordinate ? &low : &high) = middle;
+    }
+    return low + 0.5 + (coordinate - centres[low]) / (centres[low + 1] - centres[low]);
+}
+
+box_t raster_box(const raster_t *raster)
+{
+    const raster_axis_t *x = &raster->source.x, *y = &raster->source.y;
+    return (box_t){{raster_coordinate(x, 0), raster_coordinate(y, 0)},
+                   {raster_coordinate(x, x->count), raster_coordinate(y, y->count)}};
+}
+
 static bool is_within(const raster_source_t *source, vector_t position, double margin)
 {
     return position.x >= -margin && position.x <= source->x.count + margin &&
@@ -193,7 +241,9 @@ raster_result_t raster_at(raster_t *raster, vector_t point, double *value)
                                raster_position(&source->y, point.y)};
     if (!is_within(source, position, CLIPPED_MARGIN + SLACK))
         return RASTER_OUTSIDE;
-    if (is_within(source, position, SLACK) && interpolate(raster, position, value))
+    if (raster->nearest)
+        return take_nearest(raster, position, value);
+    if (is_within(source, position, SLACK) && raster_interpolate(raster, position, value))
         return RASTER_FOUND;
     return take_neighbours(raster, position, value) ? RASTER_NEAR : RASTER_NO_DATA;
 }

@@ -4,6 +4,7 @@
 
 #include "base/fault.h"
 #include "io/nodata.h"
+#include "mesh/box.h"
 
 enum { RASTER_MOST_PIXELS = 1000000 }; // along each side
 enum { RASTER_LEAST_TILE = 16384 };    // values
@@ -13,6 +14,7 @@ typedef struct {
     double origin; // as the file gives it: moving it to the corner would round it
     double inset;  // of the origin from the western or southern edge, in pixels
     double spacing;
+    const double *centres; // of the pixels, rising, if they are unevenly spaced; else NULL
 } raster_axis_t;
 
 // Rows count from the north.
@@ -34,6 +36,7 @@ typedef struct {
 typedef struct {
     raster_source_t source;
     nodata_t nodata;
+    bool nearest;       // a point takes its pixel's value, unblended
     double void_marker; // the lowest customary marker taken for a gap so far, or INFINITY
     double low, high;   // of the pixels used so far
     fault_t fault;      // of a tile that could not be read; no value is to be trusted after it
@@ -63,24 +66,39 @@ void raster_free(raster_t *raster);
 // Frees the tiles that it holds.
 void raster_drop_tiles(raster_t *raster);
 
+// The two functions below for an axis that has `centres`: linear from each centre to the next.
+double raster_uneven_coordinate(const raster_axis_t *axis, double pixels);
+double raster_uneven_position(const raster_axis_t *axis, double coordinate);
+
 // The coordinate that lies `pixels` from the western or southern edge.
 static inline double raster_coordinate(const raster_axis_t *axis, double pixels)
 {
+    if (axis->centres)
+        return raster_uneven_coordinate(axis, pixels);
     return axis->origin + (pixels - axis->inset) * axis->spacing;
 }
 
 // The inverse. Subtracting the origin first is exact for nearby coordinates, however large.
 static inline double raster_position(const raster_axis_t *axis, double coordinate)
 {
+    if (axis->centres)
+        return raster_uneven_position(axis, coordinate);
     return (coordinate - axis->origin) / axis->spacing + axis->inset;
 }
+
+// From edge to edge.
+box_t raster_box(const raster_t *raster);
 
 // NaN for a gap, and beyond the edge.
 double raster_pixel(raster_t *raster, int column, int row);
 
 // Bilinear between the four nearest centres, leaving out those that have no data. In a gap, or up
 // to half a pixel beyond the edge, the mean of the eight pixels around by inverse squared distance.
+// With `nearest`, the pixel that holds the point, or the nearest of the eight around that has data.
 raster_result_t raster_at(raster_t *raster, vector_t point, double *value);
+
+// The bilinear value at a position in pixels from the south-western corner. False off the data.
+bool raster_interpolate(raster_t *raster, vector_t position, double *value);
 
 // A weighted mean of pixels that leaves out gaps.
 typedef struct {

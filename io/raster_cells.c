@@ -12,6 +12,7 @@ typedef struct {
     vector_t corners[MESH_SIDES]; // a triangle's first is repeated
     raster_window_t window;       // the pixels that it may overlap
     raster_mean_t mean;
+    vector_t moment; // of the pixels' centres, weighted as in the mean, about the window's corner
 } footprint_t;
 
 static int clamped(double position, int count)
@@ -83,8 +84,11 @@ static void add_row(raster_t *raster, footprint_t *footprint, int row, int first
         double area = 0;
         for (int k = 0; k < count; k++)
             area += crossings[k].rise * mean_reach(&crossings[k], column);
-        if (area > least)
+        if (area > least) {
             raster_mean_add(&footprint->mean, raster_pixel(raster, column, row), area);
+            footprint->moment.x += area * (column - footprint->window.column + 0.5);
+            footprint->moment.y += area * (row - footprint->window.row + 0.5);
+        }
     }
 }
 
@@ -119,6 +123,41 @@ static bool is_covered(const footprint_t *footprint)
     return covered_share(footprint) >= 1 - MESH_SIDES * NEGLIGIBLE;
 }
 
+// The cell's extent across its longest side, in pixels.
+static double width_in_pixels(const footprint_t *footprint, int corners)
+{
+    double longest = 0;
+    for (int k = 0; k < corners; k++) {
+        const vector_t a = footprint->corners[k], b = footprint->corners[(k + 1) % MESH_SIDES];
+        longest = fmax(longest, hypot(b.x - a.x, b.y - a.y));
+    }
+    return (corners == 3 ? 2 : 1) * area_in_pixels(footprint) / longest;
+}
+
+// The pixels' mean is the ground's height at the mean of their centres, and so is the same for all
+// the cells within one pixel. The rise of the bilinear surface from there to the cell's centroid is
+// added, which makes a plane exact. That fades out from one pixel's width to two, beyond which a
+// cell spans a whole pixel wherever it lies, and holds the pixels' volume exactly.
+static double sloping_mean(raster_t *raster, const footprint_t *footprint, int corners,
+                           point_t centroid)
+{
+    const raster_source_t *source = &raster->source;
+    const raster_mean_t *mean = &footprint->mean;
+    const double level = raster_mean_value(mean);
+    const double share = fmin(2 - width_in_pixels(footprint, corners), 1);
+    const vector_t from = {footprint->window.column + footprint->moment.x / mean->weight,
+                           source->y.count - footprint->window.row -
+                               footprint->moment.y / mean->weight};
+    const vector_t to = {raster_position(&source->x, centroid.x),
+                         raster_position(&source->y, centroid.y)};
+    double start = 0, end = 0;
+    if (!(share > NEGLIGIBLE) || !is_covered(footprint) ||
+        fabs(to.x - from.x) + fabs(to.y - from.y) < NEGLIGIBLE ||
+        !raster_interpolate(raster, from, &start) || !raster_interpolate(raster, to, &end))
+        return level;
+    return fmin(fmax(level + share * (end - start), fmin(mean->low, end)), fmax(mean->high, end));
+}
+
 bool raster_mean_around(raster_t *raster, const mesh_t *mesh, lidx_t cell, point_t point,
                         double *value)
 {
@@ -128,7 +167,7 @@ bool raster_mean_around(raster_t *raster, const mesh_t *mesh, lidx_t cell, point
     const int height = raster->source.tile_rows, row = footprint.window.row;
     for (int top = row - row % height; top < row + footprint.window.rows; top += height)
         add_band(raster, &footprint, top);
-    *value = raster_mean_value(&footprint.mean);
+    *value = sloping_mean(raster, &footprint, mesh_corner_count(mesh, cell), point);
     return is_covered(&footprint);
 }
 
@@ -147,7 +186,8 @@ static raster_result_t finish(raster_t *raster, const mesh_t *mesh, const footpr
         if (result > RASTER_NEAR || footprint->mean.weight == 0)
             return result;
     }
-    *value = raster_mean_value(&footprint->mean);
+    *value = sloping_mean(raster, footprint, mesh_corner_count(mesh, footprint->cell),
+                          geometry_centroid(mesh, footprint->cell));
     return is_covered(footprint) ? RASTER_FOUND : RASTER_NEAR;
 }
 

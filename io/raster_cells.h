@@ -7,7 +7,8 @@
 
 // Gives each cell a value and a raster_result_t, in one pass down the raster. The value is that at
 // the centroid, or with `mean` that of the pixels weighted by the area that they share with the
-// cell. RASTER_NEAR then also says that a part of the cell has no data.
+// cell. RASTER_NEAR then also says that a part of the cell has no data. The mean of a cell under
+// two pixels wide follows the slope within the pixels, so that small cells make no terraces.
 void raster_sample_cells(raster_t *raster, const mesh_t *mesh, bool mean, double *values,
                          uint8_t *results);
 

@@ -7,7 +7,7 @@
 static const input_t *find_curve(config_t *config, const char *section, const config_key_t *key,
                                  fault_t *fault)
 {
-    const table_options_t hints = {.against = AXIS_SURFACE, .name = "discharge"};
+    const table_options_t hints = {.against = AXIS_SURFACE, .name = "discharge", .wanted = "m3/s"};
     const char *name = config_text(config, section, key, fault), *input = NULL;
     for (int i = 0; (input = config_section(config, INPUT_PREFIX, i)); i++)
         if (strcmp(input + strlen(INPUT_PREFIX), name) == 0)

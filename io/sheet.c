@@ -20,10 +20,11 @@ static const struct {
     [COMMA] = {",", "commas"},
 };
 
-// Of those that start alike, the longer comes first.
+// Of those that start alike, the longer comes first. The last five are codes of the USGS.
 static const char *const gap_words[] = {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!",  "#NAME?",
                                         "NaN",  "-NaN",    "NA",      "N/A",   "NaT",    "null",
-                                        "None", "nodata",  "missing", "?",     "\u2013", "\u2014"};
+                                        "None", "nodata",  "missing", "?",     "\u2013", "\u2014",
+                                        "Ice",  "Eqp",     "Ssn",     "Bkw",   "Mnt"};
 
 const char *sheet_separators(const sheet_t *sheet)
 {
@@ -58,10 +59,12 @@ static sheet_kind_t classify(sheet_cell_t *cell, int separator)
     const size_t length = strlen(text);
     if (scan_datum(text, length, &cell->marks, &cell->value))
         return CELL_NUMBER;
-    if (date_scan(text, &cell->date) == length)
+    if (date_read(text, &cell->date))
         return CELL_DATE;
-    if (date_scan_clock(text, &cell->value) == length)
+    if (date_read_clock(text, &cell->date)) {
+        cell->value = cell->date.seconds;
         return CELL_CLOCK;
+    }
     for (int i = 0; i < COUNT_OF(gap_words); i++)
         if (strcasecmp(text, gap_words[i]) == 0)
             return CELL_GAP;
@@ -81,6 +84,17 @@ static size_t unbroken_length(const char *text)
     return date > 0 ? date : date_scan_clock(text, &(double){0});
 }
 
+// Between separators, the # of "gauge #3" and the ! of "check!" are text, with more cells after.
+static bool starts_comment(const sheet_t *sheet, const char *cell, const char *mark)
+{
+    if (sheet->separator == BLANK || !strpbrk(mark, sheet_separators(sheet)))
+        return true;
+    if (mark == cell)
+        return sheet->cell_count == 0 || mark[1] == ' ';
+    sheet_cell_t before = {.text = cell, .length = (size_t)(mark - cell)};
+    return classify(&before, sheet->separator) != CELL_TEXT;
+}
+
 void sheet_split(sheet_t *sheet, const char *line)
 {
     const char *marks = sheet_separators(sheet);
@@ -91,7 +105,8 @@ void sheet_split(sheet_t *sheet, const char *line)
     for (bool more = true; more && sheet->cell_count <= SHEET_MOST_COLUMNS;) {
         line += strspn(line, padding);
         const char *end = line + unbroken_length(line);
-        while (!strchr(marks, *end) && !strchr(COMMENT, *end)) // which finds the line's end too
+        while (!strchr(marks, *end) && // which finds the line's end too
+               !(strchr(COMMENT, *end) && starts_comment(sheet, line, end)))
             end++;
         if (end > line || keeps_empty) {
             if (sheet->cell_count == sheet->cell_capacity)
@@ -111,6 +126,13 @@ const sheet_cell_t *sheet_cell(const sheet_t *sheet, int column)
     return column < sheet->cell_count ? &sheet->cells[column] : &beyond;
 }
 
+excerpt_t sheet_text(const sheet_t *sheet, int column)
+{
+    const sheet_cell_t *cell = sheet_cell(sheet, column);
+    excerpt_t quoted = scan_excerpt(cell->text, cell->length);
+    return scan_excerpt(scan_unquote(quoted.text), SIZE_MAX);
+}
+
 static bool starts_as_number(const char *text)
 {
     return scan_number_length(text + strspn(text, "\"';+-" BLANKS), '.') > 0;
@@ -120,7 +142,7 @@ static bool starts_as_number(const char *text)
 typedef struct {
     int data, leading_data; // cells; the latter before any text
     bool text, numeric_text;
-    bool dated;
+    bool dated, comma; // the latter in a number
     // Hashes of the place and kind of all the data and of the first, and of the places of text.
     uint64_t pattern, first, texts;
 } census_t;
@@ -135,6 +157,7 @@ static census_t census_of(sheet_t *sheet, const char *line)
             census.texts = 1000003 * census.texts + (uint64_t)c + 1;
         census.text |= cell->kind == CELL_TEXT;
         census.numeric_text |= cell->kind == CELL_TEXT && starts_as_number(cell->text);
+        census.comma |= cell->kind == CELL_NUMBER && cell->marks.comma;
         census.dated |= cell->kind == CELL_DATE;
         if (cell->kind >= CELL_NUMBER) {
             census.data++;
@@ -146,8 +169,7 @@ static census_t census_of(sheet_t *sheet, const char *line)
     return census;
 }
 
-// Whether the line is a comment, or has only empty cells.
-static bool holds_nothing(const char *line)
+bool sheet_holds_nothing(const char *line)
 {
     line += strspn(line, BLANKS);
     return !line[strspn(line, ",;|\"" BLANKS)] || strchr(COMMENT "%", *line) ||
@@ -155,25 +177,49 @@ static bool holds_nothing(const char *line)
 }
 
 // A row starts with two data. After text, such as a station's name, they might be a caption's
-// numbers, so the next line must then have its data in the same places.
+// numbers, so the next line without gaps must then have its data in the same places.
 static bool is_first_row(sheet_t *sheet, const sheet_line_t *line, const sheet_line_t *end)
 {
     const census_t census = census_of(sheet, line->text);
     if (census.leading_data >= 2)
         return true;
-    return census.data >= 2 && !census.numeric_text && *line->text != ';' &&
-           (sheet->separator != BLANK || census.dated) && line + 1 < end &&
-           !holds_nothing(line[1].text) && census_of(sheet, line[1].text).pattern == census.pattern;
+    if (census.data < 2 || census.numeric_text || *line->text == ';' ||
+        (sheet->separator == BLANK && !census.dated))
+        return false;
+    while (++line < end && !sheet_holds_nothing(line->text)) {
+        const census_t next = census_of(sheet, line->text);
+        if (next.first != census.first || next.data >= census.data)
+            return next.pattern == census.pattern;
+    }
+    return false;
 }
 
-// Whether the line is the row below it but for gaps, which made it pass for a caption.
+// Whether the line is the row below it but for gaps or words, which made it pass for a caption. Of
+// two cells without a date, as in "1995 flood", a word may well be a caption's.
 static bool is_row_with_gaps(sheet_t *sheet, const sheet_line_t *line, const sheet_line_t *row)
 {
-    const census_t below = census_of(sheet, row->text), census = census_of(sheet, line->text);
+    const census_t below = census_of(sheet, row->text);
+    const int cells = sheet->cell_count;
+    const census_t census = census_of(sheet, line->text);
+    const bool aligned = sheet->separator != BLANK || census.dated;
     return census.data > 0 && sheet->cell_count > 1 && census.first == below.first &&
-           (!census.text ||
-            (census.texts == below.texts && (sheet->separator != BLANK || census.dated))) &&
-           !holds_nothing(line->text);
+           (!census.text || (aligned && census.texts == below.texts) ||
+            (aligned && sheet->cell_count == cells && (census.dated || cells > 2)));
+}
+
+// Whether a row that blanks would divide, with a decimal comma, has titles that commas divide into
+// as many cells as they do the row: "date,Q" over "2024-03-12 08,4".
+static bool is_titled_by_commas(sheet_t *sheet, const sheet_line_t *line)
+{
+    const char *comma = line > sheet->heads ? strchr(line[-1].text, ',') : NULL;
+    if (!comma || comma[1] == ' ' || !census_of(sheet, line->text).comma)
+        return false;
+    sheet->separator = COMMA;
+    const bool titles = census_of(sheet, line[-1].text).data == 0;
+    const int count = sheet->cell_count;
+    sheet_split(sheet, line->text);
+    sheet->separator = BLANK;
+    return titles && count > 1 && sheet->cell_count == count;
 }
 
 // Sets the separator, and returns the index of the first row or else the count.
@@ -181,14 +227,21 @@ static int find_first_row(sheet_t *sheet, int count)
 {
     const sheet_line_t *lines = sheet->heads;
     for (int i = 0; i < count; i++) {
-        for (int s = 0; s < COUNT_OF(separators) && !holds_nothing(lines[i].text); s++) {
+        for (int s = 0; s < COUNT_OF(separators) && !sheet_holds_nothing(lines[i].text); s++) {
             sheet->separator = s;
             if (!is_first_row(sheet, &lines[i], lines + count))
                 continue;
-            const sheet_line_t *row = &lines[i];
-            while (i > 0 && is_row_with_gaps(sheet, &lines[i - 1], row))
-                i--;
-            return i;
+            if (s == BLANK && is_titled_by_commas(sheet, &lines[i]))
+                sheet->separator = COMMA;
+            int first = i;
+            for (int above = i - 1; above >= 0; above--) {
+                if (sheet_holds_nothing(lines[above].text))
+                    continue;
+                if (!is_row_with_gaps(sheet, &lines[above], &lines[i]))
+                    break;
+                first = above;
+            }
+            return first;
         }
     }
     return count;
@@ -201,7 +254,7 @@ static void keep_rows(sheet_t *sheet, int count)
         const char *text = sheet->heads[i].text;
         const bool remark = *text == ';' && !starts_as_number(text) &&
                             (sheet->separator != SEMICOLON || census_of(sheet, text).data < 2);
-        if (!holds_nothing(text) && !remark)
+        if (!sheet_holds_nothing(text) && !remark)
             sheet->rows[sheet->row_count++] = sheet->heads[i];
     }
 }
@@ -297,39 +350,65 @@ const sheet_line_t *sheet_suspect(const sheet_t *sheet)
     return NULL;
 }
 
+// The quote that closes a cell, as in RFC 4180, or NULL if the one at `open` is stray or a ditto.
+static char *closing_quote(char *open)
+{
+    char *close = open[1] == '\n' ? NULL : strchr(open + 1, '"');
+    while (close && close[1] == '"')
+        close = strchr(close + 2, '"');
+    return close && strchr(",;|\t\n", close[1 + strspn(close + 1, " ")]) ? close : NULL;
+}
+
+// Ends the row that starts `text`, and returns what follows or NULL. The line breaks in its quoted
+// cells become blanks, and are counted in `number`.
+static char *cut_row(char *text, long *number)
+{
+    const bool comment = strchr(COMMENT "%", text[strspn(text, BLANKS)]);
+    char *next = text + strcspn(text, comment ? "\n" : "\"\n");
+    for (; *next == '"'; next += 1 + strcspn(next + 1, "\"\n")) {
+        const char *before = next - (next > text && next[-1] == ' ');
+        char *close = before == text || strchr(",;|\t", before[-1]) ? closing_quote(next) : NULL;
+        for (; close && next < close; next++) {
+            *number += *next == '\n';
+            *next = (char)(*next == '\n' ? ' ' : *next);
+        }
+    }
+    const bool more = *next != '\0';
+    *next = '\0';
+    return more ? next + 1 : NULL;
+}
+
 // Lists the lines that are not empty. Returns their count, or NO_INDEX if they are too many.
 static int list_lines(sheet_t *sheet, char *text)
 {
     enum { MOST_LINES = 2 * SHEET_MOST_ROWS };
     int count = 0, capacity = 0;
     for (long number = 1; text; number++) {
-        char *line = strsep(&text, "\n");
-        line += strspn(line, " ");
+        const long first = number;
+        const char *line = text + strspn(text, " ");
+        text = cut_row(text, &number);
         if (!line[strspn(line, BLANKS)])
             continue;
         if (count == MOST_LINES)
             return NO_INDEX;
         if (count == capacity)
             RESIZE(sheet->heads, capacity = 2 * capacity + 64);
-        sheet->heads[count++] = (sheet_line_t){line, number};
+        sheet->heads[count++] = (sheet_line_t){line, first};
     }
     return count;
 }
 
-static bool refuse_empty(const sheet_t *sheet, fault_t *fault)
+static bool refuse_empty(const sheet_t *sheet, const char *row, fault_t *fault)
 {
     for (int i = 0; i < sheet->head_count; i++)
         if (starts_as_number(sheet->heads[i].text))
-            return sheet_refuse_row(sheet, &sheet->heads[i],
-                                    "a time or a date such as 2024-03-12 08:30, then a number "
-                                    "without thousands marks",
-                                    fault);
-    return fault_input(fault, sheet->path, 0,
-                       "no data found; expected rows of a time and a value, or an ESRI ASCII "
-                       "grid, which starts with ncols");
+            return sheet_refuse_row(sheet, &sheet->heads[i], row, fault);
+    return fault_input(
+        fault, sheet->path, 0,
+        "no data found; expected an ESRI ASCII grid, which starts with ncols, or rows of %s", row);
 }
 
-bool sheet_parse(sheet_t *sheet, char *text, const char *path, fault_t *fault)
+bool sheet_parse(sheet_t *sheet, char *text, const char *path, const char *row, fault_t *fault)
 {
     *sheet = (sheet_t){.path = path};
     const int count = list_lines(sheet, text);
@@ -340,7 +419,7 @@ bool sheet_parse(sheet_t *sheet, char *text, const char *path, fault_t *fault)
     if (count == NO_INDEX || sheet->row_count > SHEET_MOST_ROWS)
         return fault_input(fault, path, 0, "a table has at most %d rows", SHEET_MOST_ROWS);
     if (sheet->row_count == 0)
-        return refuse_empty(sheet, fault);
+        return refuse_empty(sheet, row, fault);
     if (sheet->separator == TAB && !tabs_end_cells(sheet))
         sheet->separator = BLANK;
     const int most_data = survey_columns(sheet);

@@ -16,7 +16,7 @@ typedef struct {
     size_t length;
     sheet_kind_t kind;
     double value; // of a number, or a clock's seconds
-    date_t date;
+    date_t date;  // or a clock's seconds and zone
     marks_t marks;
 } sheet_cell_t;
 
@@ -47,9 +47,9 @@ typedef struct {
     sheet_cell_t *cells; // of the line that was split last
 } sheet_t;
 
-// Reads decoded text, which it overwrites and then points into. `path` is for messages. The sheet
-// is to be freed whether or not this succeeds.
-bool sheet_parse(sheet_t *sheet, char *text, const char *path, fault_t *fault);
+// Reads decoded text, which it overwrites and then points into. `path` is for messages, as is
+// `row`, which says what a row should hold. The sheet is to be freed whether or not this succeeds.
+bool sheet_parse(sheet_t *sheet, char *text, const char *path, const char *row, fault_t *fault);
 void sheet_free(sheet_t *sheet);
 
 // Splits a row into `cells`.
@@ -57,6 +57,12 @@ void sheet_split(sheet_t *sheet, const char *line);
 
 // A cell of that row. Those beyond its end are gaps.
 const sheet_cell_t *sheet_cell(const sheet_t *sheet, int column);
+
+// That cell's text, without its quotes.
+excerpt_t sheet_text(const sheet_t *sheet, int column);
+
+// Whether the line is a comment, or has only empty cells.
+bool sheet_holds_nothing(const char *line);
 
 // Whether commas in numbers can only be decimal marks.
 bool sheet_has_semicolons(const sheet_t *sheet);

@@ -57,6 +57,18 @@ static bool is_credible(heading_t *heading, const char *line, bool comment)
            (!comment && !strpbrk(line, "(["));
 }
 
+// "Flow in" and "gallons per minute" are no titles, though a discharge may come before its axis.
+static bool is_cut_caption(const heading_t *heading)
+{
+    if (heading->count != 2 || heading->sheet->width < 2 || heading->best_role != TITLE_DISCHARGE ||
+        heading->roles & 1U << TITLE_LEVEL)
+        return false;
+    const title_t second = title_read(heading->titles[1].text);
+    return title_read(heading->titles[0].text).role == TITLE_DISCHARGE &&
+           strchr(second.text.text, ' ') &&
+           (second.has != TITLE_KNOWN_UNIT || unit_measures(&second.unit, "m3/s"));
+}
+
 // Divides at the sheet's own separator, or else in any way that gives each column a title.
 static bool read_heading(heading_t *heading, const char *line)
 {
@@ -82,7 +94,8 @@ static bool read_heading(heading_t *heading, const char *line)
                              ? divide_at(line, marks[way], heading->titles, width)
                              : title_divide(line, way - (int)strlen(marks), heading->titles, width);
         const bool fits = heading->count == heading->data_width || heading->count == width;
-        if (fits && is_credible(heading, line, comment > 0 || delimited))
+        if (fits && is_credible(heading, line, comment > 0 || delimited) &&
+            !is_cut_caption(heading))
             return true;
     }
     return false;
@@ -93,15 +106,15 @@ static bool is_bracketed(const char *text)
     return *text && strchr("([", *text);
 }
 
-// Whether the heading is a row of units, such as "min,l/s" or "(h) (cm)".
-static bool holds_units(const heading_t *heading)
+// How many of the heading's cells are units alone, as in "min,l/s" or "(h) (cm)".
+static int count_units(const heading_t *heading)
 {
+    int count = 0;
     for (int c = 0; c < heading->count && c < heading->sheet->width; c++) {
         const char *text = heading->titles[c].text;
-        if (is_bracketed(text) || (*text != '-' && unit_parse(text, &(unit_t){0})))
-            return true;
+        count += is_bracketed(text) || (*text != '-' && unit_parse(text, &(unit_t){0}));
     }
-    return false;
+    return count;
 }
 
 static void add_units(sheet_t *sheet, const heading_t *units)
@@ -138,12 +151,14 @@ static int choose_line(heading_t *heading)
     }
     if (chosen <= 0 || !read_heading(heading, sheet->heads[chosen].text))
         return chosen;
-    // Units alone have their titles above them. Without brackets, those of a rating curve tell.
-    const bool bracketed = is_bracketed(heading->titles[0].text);
+    // Units alone have their titles above them. If some are not known, those of a rating curve
+    // tell.
+    const bool units =
+        is_bracketed(heading->titles[0].text) || count_units(heading) == heading->count;
     const bool plain = heading->best_role == TITLE_OTHER;
     const unsigned curve = 1U << TITLE_LEVEL | 1U << TITLE_DISCHARGE;
     const bool titled_above = read_heading(heading, sheet->heads[chosen - 1].text) &&
-                              (bracketed || (plain && (heading->roles & curve) == curve));
+                              (units || (plain && (heading->roles & curve) == curve));
     return titled_above ? chosen - 1 : chosen;
 }
 
@@ -157,7 +172,7 @@ void sheet_find_titles(sheet_t *sheet, int data_width)
         for (int c = 0; c < sheet->width; c++)
             sheet->columns[c].title = title_read(c < heading.count ? heading.titles[c].text : "");
         if (chosen + 1 < sheet->head_count &&
-            read_heading(&heading, sheet->heads[chosen + 1].text) && holds_units(&heading)) {
+            read_heading(&heading, sheet->heads[chosen + 1].text) && count_units(&heading) > 0) {
             sheet->unit_line = sheet->heads[chosen + 1].number;
             add_units(sheet, &heading);
         }

@@ -1,110 +1,18 @@
 #include "io/table.h"
 
+#include <ctype.h>
 #include <stdio.h>
 #include <string.h>
+#include <strings.h>
 
 #include "base/alloc.h"
-#include "io/table_columns.h"
+#include "io/table_reader.h"
 
-#define REFUSE(reader, line, ...)                                                                  \
-    fault_input((reader)->fault, (reader)->sheet.path, (line)->number, __VA_ARGS__)
-
-// Until the gaps are dropped, row r of the table is row r of the sheet, and a gap's value is NaN.
-typedef struct {
-    table_t *table;
-    const table_options_t *options;
-    notes_t *notes;
-    fault_t *fault;
-    sheet_t sheet;
-    table_columns_t columns;
-    unsigned date_orders;
-    marks_t marks;
-    const sheet_line_t *first_comma; // the first row with a decimal comma
-} table_reader_t;
+#define REFUSE(reader, line, ...) TABLE_REFUSE(reader, (line)->number, __VA_ARGS__)
 
 const char *table_axis_name(table_axis_t axis)
 {
     return (const char *const[]){"t", "x", "y", "surface", "t"}[axis];
-}
-
-// The date of the row that was split last, still in all its readings.
-static bool row_date(const table_reader_t *reader, date_t *date)
-{
-    const sheet_cell_t *cell = sheet_cell(&reader->sheet, reader->columns.axis);
-    *date = cell->date;
-    if (cell->kind != CELL_DATE && !date_from_digits(cell->text, cell->length, date))
-        return false;
-    if (reader->columns.clock == NO_INDEX)
-        return true;
-    const sheet_cell_t *clock = sheet_cell(&reader->sheet, reader->columns.clock);
-    date->seconds = clock->value;
-    return clock->kind == CELL_CLOCK;
-}
-
-static unsigned orders_allowed(const table_reader_t *reader)
-{
-    const char *title = reader->sheet.columns[reader->columns.axis].title.text.text;
-    const char *day = strcasestr(title, "dd"), *month = strcasestr(title, "mm");
-    const char *year = strcasestr(title, "yy");
-    if (reader->options->date_orders)
-        return reader->options->date_orders;
-    if (day && month)
-        return 1U << (year && year < day ? DATE_YMD : day < month ? DATE_DMY : DATE_MDY);
-    // Only with hyphens does a year of two digits commonly come first.
-    const sheet_cell_t *first = sheet_cell(&reader->sheet, reader->columns.axis);
-    return memchr(first->text, '-', first->length) ? DATE_ANY_ORDER
-                                                   : 1U << DATE_DMY | 1U << DATE_MDY;
-}
-
-static bool refuse_date(const table_reader_t *reader, const sheet_line_t *line)
-{
-    return sheet_refuse_row(&reader->sheet, line, "a valid date such as 2024-03-12 08:30",
-                            reader->fault);
-}
-
-// Finds the order of day and month that fits all rows, and the date of t = 0.
-static bool read_calendar(table_reader_t *reader)
-{
-    sheet_t *sheet = &reader->sheet;
-    date_t first = {0}, date = {0};
-    bool one_day = true;
-    sheet_split(sheet, sheet->rows[0].text);
-    unsigned orders = orders_allowed(reader);
-    for (const sheet_line_t *line = sheet->rows; line < sheet->rows + sheet->row_count; line++) {
-        sheet_split(sheet, line->text);
-        if (!row_date(reader, &date))
-            return refuse_date(reader, line);
-        orders &= date.orders;
-        if (!orders)
-            return REFUSE(reader, line,
-                          "the date in '%s' does not fit the order of day and month that the rows "
-                          "above, the title or date_order give",
-                          EXCERPT(line->text));
-        first = line == sheet->rows ? date : first;
-        one_day &= memcmp(date.days, first.days, sizeof date.days) == 0;
-    }
-    if (date_is_ambiguous(&first, orders) || date_is_ambiguous(&date, orders)) {
-        if (!one_day || reader->options->start)
-            return REFUSE(reader, sheet->rows,
-                          "day and month could be either way round in '%s'; set date_order = dmy, "
-                          "mdy or ymd in [input.NAME], or write dates as 2024-03-12",
-                          EXCERPT(sheet->rows->text));
-        notes_add(reader->notes,
-                  "%s:%ld: day and month could be either way round, which changes nothing while "
-                  "all rows are on one day; date_order in [input.NAME] settles it",
-                  sheet->path, sheet->rows->number);
-    }
-    reader->date_orders = orders;
-    date_settle(&first, orders);
-    date_settle(&date, orders);
-    const date_t *earliest = date_between(&first, &date) < 0 ? &date : &first;
-    table_t *table = reader->table;
-    table->start = reader->options->start ? *reader->options->start : *earliest;
-    if (!table->start.zoned) { // so that a change to summer time counts
-        table->start.zoned = earliest->zoned;
-        table->start.offset = earliest->offset;
-    }
-    return true;
 }
 
 static bool add_marks(table_reader_t *reader, const sheet_cell_t *cell, const sheet_line_t *line)
@@ -122,32 +30,40 @@ static bool add_marks(table_reader_t *reader, const sheet_cell_t *cell, const sh
                   EXCERPT(line->text));
 }
 
+static bool is_gap(const table_reader_t *reader)
+{
+    const char *word = reader->options->gap_word;
+    return sheet_cell(reader->sheet, reader->value)->kind == CELL_GAP ||
+           (word && strcasecmp(sheet_text(reader->sheet, reader->value).text, word) == 0);
+}
+
+// The row holds the time of its date, or of the date that the times count from.
 static bool read_row(table_reader_t *reader, const sheet_line_t *line, table_row_t *row)
 {
-    sheet_t *sheet = &reader->sheet;
-    const table_columns_t *columns = &reader->columns;
+    sheet_t *sheet = reader->sheet;
     sheet_split(sheet, line->text);
-    const sheet_cell_t *at = sheet_cell(sheet, columns->axis);
-    const sheet_cell_t *value = sheet_cell(sheet, columns->value);
-    const bool bad_axis = at->kind != sheet->columns[columns->axis].kind;
-    if (bad_axis || (value->kind != CELL_NUMBER && value->kind != CELL_GAP)) {
-        char expected[96];
+    const sheet_cell_t *at = sheet_cell(sheet, reader->axis);
+    const sheet_cell_t *value = sheet_cell(sheet, reader->value);
+    const bool bad_axis = at->kind != sheet->columns[reader->axis].kind;
+    if (bad_axis || (value->kind != CELL_NUMBER && !is_gap(reader))) {
+        const bool word =
+            !bad_axis && isalpha((unsigned char)*sheet_text(sheet, reader->value).text);
+        char expected[128];
         snprintf(expected, sizeof expected, "%s in column %d",
-                 bad_axis && sheet->columns[columns->axis].kind != CELL_NUMBER
+                 bad_axis && sheet->columns[reader->axis].kind != CELL_NUMBER
                      ? "a time as in the other rows"
-                     : "a number without unit or thousands marks",
-                 1 + (bad_axis ? columns->axis : columns->value));
+                 : word ? "a number, or the word that nodata in [input.NAME] gives for a gap,"
+                        : "a number without unit or thousands marks",
+                 1 + (bad_axis ? reader->axis : reader->value));
         return sheet_refuse_row(sheet, line, expected, reader->fault);
     }
-    *row = (table_row_t){.at = unit_to_si(&columns->axis_unit, at->value),
-                         .value = value->kind == CELL_NUMBER ? value->value : NAN,
-                         .line = line->number};
-    date_t date;
-    if (columns->dated && row_date(reader, &date)) {
-        date_settle(&date, reader->date_orders);
-        row->at = date_between(&reader->table->start, &date);
-    }
-    if (!isfinite(row->at) || isinf(unit_to_si(&columns->value_title.unit, row->value)))
+    if (at->kind == CELL_CLOCK && at->date.zoned)
+        return REFUSE(reader, line, "'%s' has a zone but no date; add a column of dates",
+                      EXCERPT(line->text));
+    row->at += reader->dated ? 0 : unit_to_si(&reader->axis_unit, at->value);
+    row->value = value->kind == CELL_NUMBER ? value->value : NAN;
+    row->line = line->number;
+    if (!isfinite(row->at) || isinf(unit_to_si(&reader->table->title.unit, row->value)))
         return REFUSE(reader, line, "'%s' is too large in SI units", EXCERPT(line->text));
     return add_marks(reader, at, line) && add_marks(reader, value, line);
 }
@@ -158,20 +74,23 @@ static bool put_in_order(table_reader_t *reader)
     table_t *table = reader->table;
     table_row_t *rows = table->rows;
     const int last = table->count - 1;
-    const bool may_fall = table->dated || !reader->columns.assumed_time;
+    const bool may_fall = table->dated || !table->assumed_time;
     const bool falls =
         may_fall && last > 0 && rows[1].at < rows[0].at && rows[last].at < rows[0].at;
     for (int r = 1; r <= last; r++)
         if (falls ? rows[r].at >= rows[r - 1].at : rows[r].at <= rows[r - 1].at)
             return REFUSE(
-                reader, &reader->sheet.rows[r],
+                reader, &reader->sheet->rows[r],
                 "%s %s in '%s', after %.15g on line %ld; it is read from column %d, which "
-                "must increase%s",
+                "must increase; %s",
                 table->against == AXIS_T ? "the time" : table_axis_name(table->against),
                 rows[r].at == rows[r - 1].at ? "is repeated" : "goes backwards",
-                EXCERPT(reader->sheet.rows[r].text), rows[r - 1].at, rows[r - 1].line,
-                reader->columns.axis + 1,
-                table->dated ? "" : "; axis_column in [input.NAME] picks another");
+                EXCERPT(reader->sheet->rows[r].text), rows[r - 1].at, rows[r - 1].line,
+                reader->axis + 1,
+                reader->dated && !*table->zone.text
+                    ? "if the clocks change there, set zone in [input.NAME] to a region such as "
+                      "Europe/Paris; axis_column picks another column"
+                    : "axis_column in [input.NAME] picks another");
     for (int r = 0; falls && r < last - r; r++) {
         const table_row_t row = rows[r];
         rows[r] = rows[last - r];
@@ -208,22 +127,89 @@ static bool drop_gaps(const table_reader_t *reader)
     int count = 0;
     for (int r = 0; r < table->count; r++) {
         table_row_t row = table->rows[r];
-        row.value = unit_to_si(&table->title.unit, row.value);
         row.gap_line = table->gap_line;
         table->gap_line = !isnan(row.value) ? 0 : row.gap_line ? row.gap_line : row.line;
         if (!isnan(row.value))
             table->rows[count++] = row;
     }
     table->count = count;
-    return count > 0 || REFUSE(reader, reader->sheet.rows,
+    return count > 0 || REFUSE(reader, reader->sheet->rows,
                                "every value is missing, or a marker of gaps such as -9999; if they "
                                "are values, set nodata = none in [input.NAME]");
+}
+
+// The rate holds from each row to the next, and the last row only ends the table.
+static bool differentiate(const table_reader_t *reader)
+{
+    table_t *table = reader->table;
+    if (table->against != AXIS_T || table->count < 2)
+        return REFUSE(reader, reader->sheet->rows,
+                      "a running total needs two rows or more, against time");
+    table_row_t *last = &table->rows[table->count - 1];
+    for (table_row_t *row = table->rows; row < last; row++) {
+        row->value = (row[1].value - row->value) / (row[1].at - row->at);
+        if (!(row->value >= 0) || isinf(row->value))
+            return TABLE_REFUSE(reader, row[1].line,
+                                "the running total %s; if the gauge was emptied there, add what it "
+                                "held to the later rows",
+                                row->value < 0 ? "falls" : "rises too fast");
+    }
+    last->value = last[-1].value;
+    table->title.unit.powers[UNIT_TIME]--;
+    table->step = table->accumulated = true;
+    return true;
+}
+
+static bool is_total(const table_reader_t *reader)
+{
+    const table_options_t *options = reader->options;
+    const title_t *title = &reader->table->title;
+    unit_t rate = title->unit;
+    rate.powers[UNIT_TIME]--;
+    if (options->total != TOTAL_IF_TITLED || !options->wanted || !strstr(options->wanted, "/s") ||
+        !title_is_of_total(title))
+        return options->total == TOTAL_YES;
+    if (title->has == TITLE_NO_UNIT)
+        notes_add(reader->notes,
+                  "%s: '%s' is read as it stands; if it is a running total of %s, set accumulated "
+                  "= yes in [input.NAME], or else no",
+                  reader->sheet->path, title->text.text, options->wanted);
+    return title->has == TITLE_KNOWN_UNIT &&
+           (unit_measures(&rate, options->wanted) || unit_measures(&rate, "kg/m2/s"));
+}
+
+static const char *row_description(const table_options_t *options)
+{
+    return options->against == AXIS_SURFACE ? "a surface and a discharge"
+           : options->against == AXIS_X || options->against == AXIS_Y
+               ? "a position, then a number without thousands marks"
+               : "a time or a date such as 2024-03-12 08:30, then a number without thousands marks";
+}
+
+// A line under the titles that has digits for the axis and a number for the value is a broken row.
+static const sheet_line_t *find_broken_row(const table_reader_t *reader)
+{
+    sheet_t *sheet = reader->sheet;
+    for (const sheet_line_t *line = sheet->heads; sheet->title_line && line < sheet->rows; line++) {
+        if (line->number <= sheet->title_line || line->number == sheet->unit_line ||
+            sheet_holds_nothing(line->text))
+            continue;
+        sheet_split(sheet, line->text);
+        // Nothing else would show that a rating curve has lost its first row.
+        if (reader->table->against == AXIS_SURFACE
+                ? line + 1 == sheet->rows && strpbrk(line->text, DIGITS)
+                : isdigit((unsigned char)*sheet_text(sheet, reader->axis).text) &&
+                      (reader->dated || sheet_cell(sheet, reader->value)->kind == CELL_NUMBER) &&
+                      sheet_cell(sheet, reader->axis)->length > (reader->dated ? 5 : 0))
+            return line;
+    }
+    return NULL;
 }
 
 static bool check_whole(const table_reader_t *reader)
 {
     const table_t *table = reader->table;
-    const sheet_t *sheet = &reader->sheet;
+    const sheet_t *sheet = reader->sheet;
     // A caption may start with a number, but not if it stands where the first row is missing.
     const sheet_line_t *suspect = sheet_suspect(sheet);
     if (suspect &&
@@ -231,14 +217,10 @@ static bool check_whole(const table_reader_t *reader)
                             strpbrk(suspect->text, "-/:")
                       : table->against == AXIS_T && table->rows[0].at > 0 &&
                             sheet->title_line < suspect->number))
-        return sheet_refuse_row(sheet, suspect, "a time, then a number without thousands marks",
-                                reader->fault);
-    // Nothing else would show that a rating curve has lost its first row.
-    const sheet_line_t *above = sheet->head_count > 0 ? sheet->rows - 1 : NULL;
-    if (table->against == AXIS_SURFACE && sheet->title_line && above &&
-        above->number > sheet->title_line && above->number != sheet->unit_line &&
-        !strchr("#!%/", *above->text) && strpbrk(above->text, DIGITS))
-        return sheet_refuse_row(sheet, above, "a surface and a discharge", reader->fault);
+        return sheet_refuse_row(sheet, suspect, row_description(reader->options), reader->fault);
+    const sheet_line_t *broken = find_broken_row(reader);
+    if (broken)
+        return sheet_refuse_row(sheet, broken, row_description(reader->options), reader->fault);
     if (reader->first_comma && !reader->marks.certain_comma && !sheet_has_semicolons(sheet))
         return REFUSE(reader, reader->first_comma,
                       "the comma in '%s' may mark decimals or thousands; write decimals with a "
@@ -247,42 +229,79 @@ static bool check_whole(const table_reader_t *reader)
     return true;
 }
 
-static bool read_table(table_reader_t *reader)
+// Chooses the columns, and gives each row the time of its date.
+static bool read_axis(table_reader_t *reader, char *text, const char *path)
 {
     table_t *table = reader->table;
-    const table_columns_t *columns = &reader->columns;
-    *table = (table_t){.against = columns->against,
-                       .assumed_time = columns->assumed_time,
-                       .assumed_seconds = columns->assumed_seconds,
-                       .step = reader->options->step,
-                       .dated = columns->dated,
-                       .title = columns->value_title,
-                       .count = reader->sheet.row_count};
+    *table = (table_t){.step = reader->options->step};
+    if (!sheet_parse(reader->sheet, text, path, row_description(reader->options), reader->fault) ||
+        !table_choose_columns(reader) || !table_read_axis_unit(reader))
+        return false;
+    table->axis_column = reader->axis + 1;
+    table->count = reader->sheet->row_count;
     ALLOC(table->rows, table->count);
-    if (table->dated && !read_calendar(reader))
+    return table_read_dates(reader);
+}
+
+static bool read_values(table_reader_t *reader)
+{
+    table_t *table = reader->table;
+    table->column = reader->value + 1;
+    if (!table_read_value_unit(reader))
         return false;
     for (int r = 0; r < table->count; r++)
-        if (!read_row(reader, &reader->sheet.rows[r], &table->rows[r]))
+        if (!read_row(reader, &reader->sheet->rows[r], &table->rows[r]))
             return false;
-    if (!put_in_order(reader) || !check_whole(reader))
+    if ((!reader->measured && !put_in_order(reader)) || !check_whole(reader))
         return false;
-    if (columns->epoch.orders) {
-        table->dated = true;
-        table->start = columns->epoch;
-    }
     mark_gaps(reader);
-    return drop_gaps(reader);
+    for (table_row_t *row = table->rows; row < table->rows + table->count; row++) {
+        row->value = unit_to_si(&table->title.unit, row->value);
+        table->gap_count += isnan(row->value) != 0;
+    }
+    return true;
 }
 
 bool table_parse(table_t *table, char *text, const char *path, const table_options_t *options,
                  notes_t *notes, fault_t *fault)
 {
-    *table = (table_t){0};
-    table_reader_t reader = {.table = table, .options = options, .notes = notes, .fault = fault};
-    const bool read = sheet_parse(&reader.sheet, text, path, fault) &&
-                      table_choose_columns(&reader.columns, &reader.sheet, options, notes, fault) &&
-                      read_table(&reader);
-    sheet_free(&reader.sheet);
+    sheet_t sheet;
+    table_reader_t reader = {
+        .table = table, .sheet = &sheet, .options = options, .notes = notes, .fault = fault};
+    const bool read = read_axis(&reader, text, path) && read_values(&reader) &&
+                      drop_gaps(&reader) && (!is_total(&reader) || differentiate(&reader));
+    sheet_free(&sheet);
+    return read;
+}
+
+bool table_parse_each(char *text, const char *path, const table_options_t *options,
+                      table_visitor_t *visit, void *context, notes_t *notes, fault_t *fault)
+{
+    sheet_t sheet;
+    table_t axis;
+    table_reader_t first = {.table = &axis,
+                            .sheet = &sheet,
+                            .options = options,
+                            .notes = notes,
+                            .fault = fault,
+                            .measured = true};
+    const bool read = read_axis(&first, text, path);
+    for (int c = 0; read && c < sheet.width; c++) {
+        if (first.value == NO_INDEX ? !table_may_hold_values(&first, c) : c != first.value)
+            continue;
+        fault_t own = {0};
+        table_t table = axis;
+        memcpy(ALLOC(table.rows, axis.count), axis.rows, (size_t)axis.count * sizeof *axis.rows);
+        table_reader_t reader = first;
+        reader.table = &table;
+        reader.fault = &own;
+        reader.value = c;
+        read_values(&reader);
+        visit(&table, &own, context);
+        table_free(&table);
+    }
+    table_free(&axis);
+    sheet_free(&sheet);
     return read;
 }
 
@@ -332,8 +351,9 @@ bool table_is_level(const table_t *table, double at)
 double table_end(const table_t *table)
 {
     const table_row_t *last = &table->rows[table->count - 1];
-    return table->step && table->count > 1 && !table->gap_line ? last->at + (last->at - last[-1].at)
-                                                               : last->at;
+    return table->step && !table->accumulated && table->count > 1 && !table->gap_line
+               ? last->at + (last->at - last[-1].at)
+               : last->at;
 }
 
 double table_next(const table_t *table, double at)

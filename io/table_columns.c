@@ -1,47 +1,47 @@
-#include "io/table_columns.h"
-
+// Finds which columns of a sheet a table is made of.
 #include <string.h>
 #include <strings.h>
 
-#include "base/alloc.h"
 #include "io/nearest.h"
+#include "io/table_reader.h"
 
-#define REFUSE(chooser, ...)                                                                       \
-    fault_input((chooser)->fault, (chooser)->sheet->path, (chooser)->sheet->title_line, __VA_ARGS__)
+#define REFUSE(reader, ...) TABLE_REFUSE(reader, (reader)->sheet->title_line, __VA_ARGS__)
 
-typedef struct {
-    table_columns_t *chosen;
-    sheet_t *sheet;
-    const table_options_t *options;
-    notes_t *notes;
-    fault_t *fault;
-} chooser_t;
-
-static const title_t *title_of(const chooser_t *chooser, int column)
+static bool has_data(const table_reader_t *reader, int column)
 {
-    return &chooser->sheet->columns[column].title;
+    return reader->sheet->columns[column].kind != CELL_GAP;
 }
 
-static bool has_data(const chooser_t *chooser, int column)
+static bool is_free(const table_reader_t *reader, int column)
 {
-    return chooser->sheet->columns[column].kind != CELL_GAP;
+    return column != reader->axis && column != reader->value && column != reader->clock &&
+           column != reader->zone;
 }
 
-static bool is_free(const chooser_t *chooser, int column)
+bool table_may_hold_values(const table_reader_t *reader, int column)
 {
-    const table_columns_t *chosen = chooser->chosen;
-    return column != chosen->axis && column != chosen->value && column != chosen->clock;
+    return reader->sheet->columns[column].kind == CELL_NUMBER && is_free(reader, column);
+}
+
+// From the strictest sense to the loosest: the whole title, its name, or all before its last
+// bracket, as Q(1) is of "Q(1) (l/s)"; and then the same in any letter case.
+enum { TITLE_SENSES = 6 };
+static bool is_titled(const title_t *title, const char *wanted, int sense)
+{
+    excerpt_t text = sense % 3 == 1 ? title->name : title->text;
+    char *bracket = strrchr(text.text, '(');
+    if (sense % 3 == 2 && bracket)
+        *bracket = '\0';
+    return (sense < 3 ? strcmp : strcasecmp)(scan_trim(text.text), wanted) == 0;
 }
 
 // How many columns have that title, in the strictest sense in which any has. Sets the first.
-static int count_titled(const chooser_t *chooser, const char *wanted, int *first)
+static int count_titled(const table_reader_t *reader, const char *wanted, int *first)
 {
     int count = 0;
-    for (int sense = 0; sense < 4 && count == 0; sense++) {
-        for (int c = chooser->sheet->width - 1; c >= 0; c--) {
-            const title_t *title = title_of(chooser, c);
-            const char *text = sense % 2 ? title->name.text : title->text.text;
-            if ((sense < 2 ? strcmp(text, wanted) : strcasecmp(text, wanted)) == 0) {
+    for (int sense = 0; sense < TITLE_SENSES && count == 0; sense++) {
+        for (int c = reader->sheet->width - 1; c >= 0; c--) {
+            if (is_titled(table_title_of(reader, c), wanted, sense)) {
                 *first = c;
                 count++;
             }
@@ -50,45 +50,62 @@ static int count_titled(const chooser_t *chooser, const char *wanted, int *first
     return count;
 }
 
-static void offer_titles(const chooser_t *chooser, nearest_t *nearest)
+static void offer_titles(const table_reader_t *reader, nearest_t *nearest)
 {
-    for (int c = 0; c < chooser->sheet->width; c++)
-        if (*title_of(chooser, c)->text.text)
-            nearest_offer(nearest, title_of(chooser, c)->text.text);
+    for (int c = 0; c < reader->sheet->width; c++)
+        if (*table_title_of(reader, c)->text.text)
+            nearest_offer(nearest, table_title_of(reader, c)->text.text);
 }
 
-static bool find_named(const chooser_t *chooser, const char *key, const char *wanted, int *column)
+static bool find_named(const table_reader_t *reader, const char *key, const char *wanted,
+                       int *column)
 {
-    const int width = chooser->sheet->width;
+    const int width = reader->sheet->width;
     double number = 0;
     const bool numbered =
         !wanted[strspn(wanted, DIGITS)] && scan_number(wanted, strlen(wanted), '.', &number);
     if (numbered && number >= 1 && number <= width) {
         *column = (int)number - 1;
     } else {
-        const int count = count_titled(chooser, wanted, column);
+        const int count = count_titled(reader, wanted, column);
         nearest_t nearest = {.name = wanted};
-        offer_titles(chooser, &nearest);
+        offer_titles(reader, &nearest);
         if (count > 1)
-            return REFUSE(chooser, "%s = %s fits %d columns; give its number", key, wanted, count);
-        if (count == 0 && (numbered || !chooser->sheet->title_line))
-            return REFUSE(chooser, "%s = %s is not in the table; give a number from 1 to %d", key,
+            return REFUSE(reader, "%s = %s fits %d columns; give its number", key, wanted, count);
+        if (count == 0 && (numbered || !reader->sheet->title_line))
+            return REFUSE(reader, "%s = %s is not in the table; give a number from 1 to %d", key,
                           EXCERPT(wanted), width);
         if (count == 0)
-            return REFUSE(chooser, "%s = %s is no column's title; %s", key, EXCERPT(wanted),
+            return REFUSE(reader, "%s = %s is no column's title; %s", key, EXCERPT(wanted),
                           nearest_advice(&nearest));
     }
-    return has_data(chooser, *column) ||
-           REFUSE(chooser, "%s = %s holds no numbers", key, EXCERPT(wanted));
+    return has_data(reader, *column) ||
+           REFUSE(reader, "%s = %s holds no numbers", key, EXCERPT(wanted));
+}
+
+// Whether a column of dates, with the clock that may follow it, differs in the first and last rows.
+// Downloads repeat the dates of the whole record in each row.
+static bool dates_change(const table_reader_t *reader, int column)
+{
+    sheet_t *sheet = reader->sheet;
+    const bool clocked = column + 1 < sheet->width && sheet->columns[column + 1].kind == CELL_CLOCK;
+    excerpt_t ends[2][2];
+    for (int end = 0; end < 2; end++) {
+        sheet_split(sheet, sheet->rows[end ? sheet->row_count - 1 : 0].text);
+        ends[end][0] = sheet_text(sheet, column);
+        ends[end][1] = sheet_text(sheet, column + clocked);
+    }
+    return strcmp(ends[0][0].text, ends[1][0].text) != 0 ||
+           strcmp(ends[0][1].text, ends[1][1].text) != 0;
 }
 
 // How surely the column is that axis; 0 if nothing says so.
-static int fitness(const chooser_t *chooser, int column, table_axis_t axis)
+static int fitness(const table_reader_t *reader, int column, table_axis_t axis)
 {
-    const sheet_kind_t kind = chooser->sheet->columns[column].kind;
-    const title_t *title = title_of(chooser, column);
+    const sheet_kind_t kind = reader->sheet->columns[column].kind;
+    const title_t *title = table_title_of(reader, column);
     if (axis == AXIS_T)
-        return kind == CELL_DATE                  ? 4
+        return kind == CELL_DATE                  ? 4 + dates_change(reader, column)
                : kind == CELL_CLOCK               ? 3
                : title->role >= TITLE_LIKELY_TIME ? 1 + (title->role == TITLE_TIME)
                                                   : 0;
@@ -98,290 +115,230 @@ static int fitness(const chooser_t *chooser, int column, table_axis_t axis)
     return title->role == (axis == AXIS_X ? TITLE_X : TITLE_Y) ? 2 : title->role == TITLE_DISTANCE;
 }
 
-static int fittest(const chooser_t *chooser, table_axis_t axis, int least)
+static int fittest(const table_reader_t *reader, table_axis_t axis, int least)
 {
     int best = NO_INDEX;
-    for (int c = 0; c < chooser->sheet->width; c++) {
-        const bool allowed =
-            chooser->chosen->axis == NO_INDEX ? is_free(chooser, c) : c == chooser->chosen->axis;
-        if (allowed && has_data(chooser, c) && fitness(chooser, c, axis) >= least) {
+    for (int c = 0; c < reader->sheet->width; c++) {
+        const bool allowed = reader->axis == NO_INDEX ? is_free(reader, c) : c == reader->axis;
+        if (allowed && has_data(reader, c) && fitness(reader, c, axis) >= least) {
             best = c;
-            least = fitness(chooser, c, axis) + 1;
+            least = fitness(reader, c, axis) + 1;
         }
     }
     return best;
 }
 
-static int count_data(const chooser_t *chooser)
+static int count_data(const table_reader_t *reader)
 {
     int count = 0;
-    for (int c = 0; c < chooser->sheet->width; c++)
-        count += has_data(chooser, c);
+    for (int c = 0; c < reader->sheet->width; c++)
+        count += has_data(reader, c);
     return count;
 }
 
-static bool is_index(const chooser_t *chooser, int column)
+static bool is_index(const table_reader_t *reader, int column)
 {
-    return title_of(chooser, column)->role == TITLE_INDEX && count_data(chooser) > 2;
+    return table_title_of(reader, column)->role == TITLE_INDEX && count_data(reader) > 2;
 }
 
-static bool choose_against(const chooser_t *chooser)
+static bool choose_against(table_reader_t *reader)
 {
-    table_columns_t *chosen = chooser->chosen;
-    chosen->against = AXIS_T;
-    if (fittest(chooser, AXIS_T, 1) != NO_INDEX)
+    const title_t *first = table_title_of(reader, 0);
+    const bool along = first->role == TITLE_X || first->role == TITLE_Y ||
+                       strcasecmp(first->name.text, "distance") == 0;
+    if (reader->measured && along && reader->axis == NO_INDEX && has_data(reader, 0)) {
+        reader->table->against = first->role == TITLE_Y ? AXIS_Y : AXIS_X;
+        reader->axis = 0;
         return true;
-    const int x = fittest(chooser, AXIS_X, 2), y = fittest(chooser, AXIS_Y, 2);
-    const int distance = fittest(chooser, AXIS_X, 1);
+    }
+    reader->table->against = AXIS_T;
+    if (fittest(reader, AXIS_T, 1) != NO_INDEX)
+        return true;
+    const int x = fittest(reader, AXIS_X, 2), y = fittest(reader, AXIS_Y, 2);
+    const int distance = fittest(reader, AXIS_X, 1);
     const bool both = x != NO_INDEX && y != NO_INDEX;
-    if (both && count_data(chooser) > 2)
-        return REFUSE(chooser, "the table has both x and y; set against = x or against = y in "
-                               "[input.NAME] for a profile, or make a raster of scattered points");
+    if (both && count_data(reader) > 2)
+        return REFUSE(reader, "the table has both x and y; set against = x or against = y in "
+                              "[input.NAME] for a profile, or make a raster of scattered points");
     if (x == NO_INDEX && y == NO_INDEX && distance != NO_INDEX)
-        return REFUSE(chooser,
+        return REFUSE(reader,
                       "'%s' is a distance, not a time; set against = x or against = y in "
                       "[input.NAME] for a profile",
-                      title_of(chooser, distance)->text.text);
+                      table_title_of(reader, distance)->text.text);
     // A y that follows another column is that one's ordinate.
-    if (both ? chooser->options->expects_time && title_of(chooser, x)->has == TITLE_NO_UNIT
-             : x == NO_INDEX && (y == NO_INDEX || (y > 0 && chosen->axis == NO_INDEX &&
-                                                   title_of(chooser, y)->has == TITLE_NO_UNIT)))
-        chosen->assumed_time = true;
+    if (both
+            ? reader->options->expects_time && table_title_of(reader, x)->has == TITLE_NO_UNIT
+            : x == NO_INDEX && (y == NO_INDEX || (y > 0 && reader->axis == NO_INDEX &&
+                                                  table_title_of(reader, y)->has == TITLE_NO_UNIT)))
+        reader->table->assumed_time = true;
     else
-        chosen->against = x != NO_INDEX ? AXIS_X : AXIS_Y;
+        reader->table->against = x != NO_INDEX ? AXIS_X : AXIS_Y;
     return true;
 }
 
 // A swapped pair may be told by its other title.
-static bool is_the_value(const chooser_t *chooser, int column)
+static bool is_the_value(const table_reader_t *reader, int column)
 {
-    const title_t *title = title_of(chooser, column);
-    const char *name = chooser->options->name;
+    const title_t *title = table_title_of(reader, column);
+    const char *name = reader->options->name;
     return title->role == TITLE_DISCHARGE || (name && strcasecmp(title->name.text, name) == 0) ||
            (title->has == TITLE_KNOWN_UNIT && unit_measures(&title->unit, "m3/s"));
 }
 
 // The first column that is left. A rating curve is the surface against the discharge, and so has
 // its surface last, unless that column alone starts from 0, as a discharge does.
-static int guess_axis(const chooser_t *chooser)
+static int guess_axis(const table_reader_t *reader)
 {
-    sheet_t *sheet = chooser->sheet;
+    sheet_t *sheet = reader->sheet;
     int axis = NO_INDEX, count = 0;
     sheet_split(sheet, sheet->rows[0].text);
     for (int c = 0; c < sheet->width; c++) {
-        if (!has_data(chooser, c) || !is_free(chooser, c) || is_index(chooser, c) ||
-            is_the_value(chooser, c))
+        if (!has_data(reader, c) || !is_free(reader, c) || is_index(reader, c) ||
+            is_the_value(reader, c))
             continue;
         if (count++ == 0 ||
-            (chooser->chosen->against == AXIS_SURFACE &&
+            (reader->table->against == AXIS_SURFACE &&
              (sheet_cell(sheet, c)->value != 0 || sheet_cell(sheet, axis)->value == 0)))
             axis = c;
     }
-    if (count > 1 && chooser->chosen->against == AXIS_SURFACE)
-        notes_add(chooser->notes,
+    if (count > 1 && reader->table->against == AXIS_SURFACE)
+        notes_add(reader->notes,
                   "%s: no title says which column is the surface, so column %d is taken; title it "
                   "surface, or set axis_column in [input.NAME]",
                   sheet->path, axis + 1);
     return axis;
 }
 
-static bool choose_axis(const chooser_t *chooser)
+// Whether every cell of the column is a gap or passes the test, and some does the latter.
+static bool holds_only(const table_reader_t *reader, int column, bool (*test)(const char *text))
 {
-    table_columns_t *chosen = chooser->chosen;
-    const sheet_t *sheet = chooser->sheet;
-    if (chosen->against == AXIS_FROM_TITLES && !choose_against(chooser))
+    sheet_t *sheet = reader->sheet;
+    bool some = false;
+    for (int r = 0; r < sheet->row_count; r++) {
+        sheet_split(sheet, sheet->rows[r].text);
+        const bool gap = sheet_cell(sheet, column)->kind == CELL_GAP;
+        if (!gap && !test(sheet_text(sheet, column).text))
+            return false;
+        some |= !gap;
+    }
+    return some;
+}
+
+static bool is_hhmm(const char *text)
+{
+    return date_scan_hhmm(text, &(double){0}) == strlen(text);
+}
+
+static bool is_zone(const char *text)
+{
+    return date_scan_zone(text, &(date_t){0}) == strlen(text);
+}
+
+static bool holds_clocks(const table_reader_t *reader, int column)
+{
+    const title_t *title = table_title_of(reader, column);
+    return reader->sheet->columns[column].kind == CELL_CLOCK ||
+           (title->role == TITLE_TIME && title->has != TITLE_KNOWN_UNIT &&
+            holds_only(reader, column, is_hhmm));
+}
+
+// Far from the times and without a title that says so, EST may as well flag an estimate.
+static bool holds_zones(const table_reader_t *reader, int column)
+{
+    static const char *const titles[] = {"tz",         "timezone",   "time zone", "time_zone",
+                                         "utc_offset", "utc offset", "fuseau"};
+    const char *title = table_title_of(reader, column)->text.text;
+    for (int i = 0; i < COUNT_OF(titles); i++)
+        if (strncasecmp(title, titles[i], strlen(titles[i])) == 0)
+            return true;
+    const bool follows =
+        column - 1 == (reader->clock > reader->axis ? reader->clock : reader->axis);
+    return ((follows && !has_data(reader, column)) || strcasestr(title, "zone")) &&
+           holds_only(reader, column, is_zone);
+}
+
+static void choose_clock_and_zone(table_reader_t *reader)
+{
+    const int width = reader->sheet->width;
+    for (int c = reader->axis - 1; c <= reader->axis + 1; c += 2)
+        if (c >= 0 && c < width && is_free(reader, c) && holds_clocks(reader, c))
+            reader->clock = c;
+    for (int c = 0; c < width && reader->zone == NO_INDEX; c++)
+        if (is_free(reader, c) && holds_zones(reader, c))
+            reader->zone = c;
+}
+
+static bool choose_axis(table_reader_t *reader)
+{
+    const sheet_t *sheet = reader->sheet;
+    if (reader->table->against == AXIS_FROM_TITLES && !choose_against(reader))
         return false;
-    if (chosen->axis == NO_INDEX)
-        chosen->axis = fittest(chooser, chosen->against, 1);
-    if (chosen->axis == NO_INDEX)
-        chosen->axis = guess_axis(chooser);
-    if (chosen->axis == NO_INDEX || chosen->axis == chosen->value)
-        return REFUSE(chooser, "no other column holds %s; set axis_column in [input.NAME]",
-                      table_axis_name(chosen->against));
-    const sheet_kind_t kind = sheet->columns[chosen->axis].kind;
-    if (kind != CELL_NUMBER && chosen->against != AXIS_T)
-        return REFUSE(chooser, "column %d holds times, not %s; set axis_column in [input.NAME]",
-                      chosen->axis + 1, table_axis_name(chosen->against));
-    sheet_split(chooser->sheet, sheet->rows[0].text);
-    const sheet_cell_t *first = sheet_cell(sheet, chosen->axis);
-    chosen->dated =
-        kind == CELL_DATE ||
-        (chosen->against == AXIS_T &&
-         (first->length > 8 || strcasestr(title_of(chooser, chosen->axis)->text.text, "date")) &&
-         title_of(chooser, chosen->axis)->has != TITLE_KNOWN_UNIT &&
-         date_from_digits(first->text, first->length, &(date_t){0}));
-    for (int c = chosen->axis - 1; c <= chosen->axis + 1 && chosen->dated; c++)
-        if (c >= 0 && c < sheet->width && sheet->columns[c].kind == CELL_CLOCK)
-            chosen->clock = c;
+    if (reader->axis == NO_INDEX)
+        reader->axis = fittest(reader, reader->table->against, 1);
+    if (reader->axis == NO_INDEX)
+        reader->axis = guess_axis(reader);
+    if (reader->axis == NO_INDEX || reader->axis == reader->value)
+        return REFUSE(reader, "no other column holds %s; set axis_column in [input.NAME]",
+                      table_axis_name(reader->table->against));
+    const sheet_kind_t kind = sheet->columns[reader->axis].kind;
+    if (kind != CELL_NUMBER && reader->table->against != AXIS_T)
+        return REFUSE(reader, "column %d holds times, not %s; set axis_column in [input.NAME]",
+                      reader->axis + 1, table_axis_name(reader->table->against));
+    sheet_split(reader->sheet, sheet->rows[0].text);
+    const sheet_cell_t *first = sheet_cell(sheet, reader->axis);
+    reader->dated = kind == CELL_DATE ||
+                    (reader->table->against == AXIS_T &&
+                     (first->length > 8 ||
+                      strcasestr(table_title_of(reader, reader->axis)->text.text, "date")) &&
+                     table_title_of(reader, reader->axis)->has != TITLE_KNOWN_UNIT &&
+                     date_from_digits(first->text, first->length, &(date_t){0}));
+    if (reader->dated)
+        choose_clock_and_zone(reader);
     return true;
 }
 
-static bool choose_value(const chooser_t *chooser)
+static bool choose_value(table_reader_t *reader)
 {
-    table_columns_t *chosen = chooser->chosen;
-    const char *name = chooser->options->name;
+    const char *name = reader->options->name;
     int named = NO_INDEX;
-    if (name && count_titled(chooser, name, &named) == 1 && is_free(chooser, named))
-        return find_named(chooser, "column", name, &chosen->value);
+    if (name && count_titled(reader, name, &named) == 1 && is_free(reader, named))
+        return find_named(reader, "column", name, &reader->value);
     // Columns of row numbers or of other times count only if there are no others.
-    int count = 0;
+    int count = 0, found = NO_INDEX;
     for (int lenient = 0; lenient < 2 && count == 0; lenient++) {
-        for (int c = 0; c < chooser->sheet->width; c++) {
-            const bool aside = is_index(chooser, c) || title_of(chooser, c)->role == TITLE_TIME;
-            if (chooser->sheet->columns[c].kind == CELL_NUMBER && c != chosen->axis &&
-                (lenient || !aside)) {
-                chosen->value = c;
+        for (int c = 0; c < reader->sheet->width; c++) {
+            const bool aside = is_index(reader, c) || table_title_of(reader, c)->role == TITLE_TIME;
+            if (table_may_hold_values(reader, c) && (lenient || !aside)) {
+                found = c;
                 count++;
             }
         }
     }
+    reader->value = found;
     if (count == 0)
-        return REFUSE(chooser, "the table has no column of values");
+        return REFUSE(reader, "the table has no column of values");
     nearest_t titles = {.name = ""};
-    offer_titles(chooser, &titles);
+    offer_titles(reader, &titles);
     if (count > 1 && *titles.list)
-        return REFUSE(chooser,
+        return REFUSE(reader,
                       "several columns may hold the values (%s); name the file in [input.NAME], "
                       "and set column to one of these titles",
                       titles.list);
     return count == 1 ||
-           fault_input(chooser->fault, chooser->sheet->path, chooser->sheet->rows[0].number,
+           fault_input(reader->fault, reader->sheet->path, reader->sheet->rows[0].number,
                        "'%s' has several columns and no titles; name the file in [input.NAME], and "
                        "set column and axis_column to their numbers",
-                       EXCERPT(chooser->sheet->rows[0].text));
+                       EXCERPT(reader->sheet->rows[0].text));
 }
 
-// The key's unit if there is one, or else the title's.
-static bool settle_unit(const chooser_t *chooser, title_t *title, const char *key,
-                        const char *given)
+bool table_choose_columns(table_reader_t *reader)
 {
-    unit_t unit;
-    if (!given && title->has == TITLE_TWO_UNITS)
-        return REFUSE(chooser, "the title '%s' and the row of units disagree; correct one",
-                      title->text.text);
-    if (!given || !unit_parse(given, &unit))
-        return title->has != TITLE_UNKNOWN_UNIT ||
-               REFUSE(chooser,
-                      "'%s' in the title '%s' is not a known unit; correct the title%s%s%s",
-                      title->unit_text.text, title->text.text, key ? ", or set " : "",
-                      key ? key : "", key ? " in [input.NAME]" : "");
-    if (title->has == TITLE_KNOWN_UNIT && unit_to_si(&title->unit, 1) != unit_to_si(&unit, 1))
-        notes_add(chooser->notes, "%s:%ld: %s = %s replaces the unit of the title '%s'",
-                  chooser->sheet->path, chooser->sheet->title_line, key, given, title->text.text);
-    title->unit = unit;
-    title->unit_text = scan_excerpt(given, SIZE_MAX);
-    title->has = strcmp(given, "1") == 0 ? TITLE_NO_UNIT : TITLE_KNOWN_UNIT;
-    return true;
-}
-
-// Of 12:30, only the title or time_unit can say that it is minutes and seconds.
-static unit_t clock_unit(const chooser_t *chooser, const title_t *title)
-{
-    const char *given = chooser->options->time_unit;
-    const sheet_cell_t *first = sheet_cell(chooser->sheet, chooser->chosen->axis);
-    const char *colon = memchr(first->text, ':', first->length);
-    const bool short_form =
-        colon && !memchr(colon + 1, ':', first->length - (size_t)(colon + 1 - first->text));
-    const bool minutes = given ? strcmp(given, "min") == 0
-                               : strcasestr(title->text.text, "m:s") || title->unit.times == 60;
-    return (unit_t){.times = 1, .over = short_form && minutes ? 60 : 1};
-}
-
-// "hours since 2024-03-12", as netCDF files have it.
-static void read_epoch(const chooser_t *chooser, const title_t *title)
-{
-    static const char since[] = "since ";
-    const char *text = strcasestr(title->text.text, since);
-    date_t epoch;
-    if (!text || !date_scan(text + strlen(since), &epoch) ||
-        date_is_ambiguous(&epoch, epoch.orders))
-        return;
-    date_settle(&epoch, epoch.orders);
-    chooser->chosen->epoch = epoch;
-    if (chooser->options->start)
-        chooser->chosen->axis_unit.plus = date_between(chooser->options->start, &epoch);
-}
-
-static bool read_axis_unit(const chooser_t *chooser)
-{
-    table_columns_t *chosen = chooser->chosen;
-    const char *given = chooser->options->time_unit;
-    const bool in_time = chosen->against == AXIS_T;
-    title_t title = *title_of(chooser, chosen->axis);
-    if (given && (chosen->dated || !in_time))
-        return REFUSE(chooser, "the table is against %s, so time_unit has no meaning; remove it",
-                      in_time ? "dates" : table_axis_name(chosen->against));
-    if (chooser->options->date_orders && !chosen->dated)
-        return REFUSE(chooser, "the table has no dates, so date_order has no meaning; remove it");
-    if (chosen->dated)
-        return true;
-    if (chooser->sheet->columns[chosen->axis].kind == CELL_CLOCK) {
-        chosen->axis_unit = clock_unit(chooser, &title);
-        return true;
-    }
-    if (!settle_unit(chooser, &title, in_time ? "time_unit" : NULL, given))
-        return false;
-    chosen->axis_unit = title.unit;
-    if (in_time)
-        read_epoch(chooser, &title);
-    chosen->assumed_seconds = in_time && title.has == TITLE_NO_UNIT;
-    const bool terse = in_time && !given && title.has == TITLE_NO_UNIT &&
-                       unit_parse(title.text.text, &title.unit) && !unit_is_si(&title.unit);
-    if (terse ||
-        (title.has == TITLE_KNOWN_UNIT && !unit_measures(&title.unit, in_time ? "s" : "m")))
-        return REFUSE(chooser,
-                      "the column '%s' is taken for %s, but its title gives no unit of %s; set "
-                      "%saxis_column in [input.NAME]",
-                      title.text.text, table_axis_name(chosen->against),
-                      in_time ? "time" : "length", in_time ? "time_unit, against or " : "");
-    return true;
-}
-
-// A caption cannot be trusted to say which column its unit is for.
-static void note_stray_unit(const chooser_t *chooser)
-{
-    const sheet_t *sheet = chooser->sheet;
-    const table_columns_t *chosen = chooser->chosen;
-    const bool axis_known = chosen->dated || chooser->options->time_unit ||
-                            sheet->columns[chosen->axis].kind == CELL_CLOCK ||
-                            title_of(chooser, chosen->axis)->has == TITLE_KNOWN_UNIT;
-    const bool value_known = chooser->options->unit || chosen->value_title.has == TITLE_KNOWN_UNIT;
-    for (const sheet_line_t *line = sheet->heads; line < sheet->rows; line++) {
-        excerpt_t text;
-        unit_t unit;
-        if (line->number == sheet->title_line || line->number == sheet->unit_line ||
-            !title_mentions_unit(line->text, &text) || !unit_parse(text.text, &unit))
-            continue;
-        const bool time = unit_measures(&unit, "s");
-        if (time ? !axis_known : !value_known) {
-            notes_add(
-                chooser->notes,
-                "%s:%ld: '%s' is in no column's title, so the table is read as SI; if it is a "
-                "column's unit, set %s in [input.NAME]",
-                sheet->path, line->number, text.text, time ? "time_unit" : "unit");
-            return;
-        }
-    }
-}
-
-bool table_choose_columns(table_columns_t *chosen, sheet_t *sheet, const table_options_t *options,
-                          notes_t *notes, fault_t *fault)
-{
-    *chosen = (table_columns_t){.against = options->against,
-                                .axis = NO_INDEX,
-                                .value = NO_INDEX,
-                                .clock = NO_INDEX,
-                                .axis_unit = UNIT_ONE};
-    const chooser_t chooser = {chosen, sheet, options, notes, fault};
-    if ((options->column && !find_named(&chooser, "column", options->column, &chosen->value)) ||
-        (options->axis_column &&
-         !find_named(&chooser, "axis_column", options->axis_column, &chosen->axis)) ||
-        !choose_axis(&chooser) || (chosen->value == NO_INDEX && !choose_value(&chooser)))
-        return false;
-    chosen->value_title = *title_of(&chooser, chosen->value);
-    if (!read_axis_unit(&chooser) ||
-        !settle_unit(&chooser, &chosen->value_title, "unit", options->unit))
-        return false;
-    note_stray_unit(&chooser);
-    return true;
+    const table_options_t *options = reader->options;
+    reader->axis = reader->value = reader->clock = reader->zone = NO_INDEX;
+    reader->table->against = options->against;
+    return (!options->column || find_named(reader, "column", options->column, &reader->value)) &&
+           (!options->axis_column ||
+            find_named(reader, "axis_column", options->axis_column, &reader->axis)) &&
+           choose_axis(reader) &&
+           (reader->value != NO_INDEX || reader->measured || choose_value(reader));
 }

@@ -8,6 +8,10 @@
 #define CLOSING ")]}"
 #define BEFORE_UNITS " _/,.-"
 #define BETWEEN_WORDS " \t_-/,.:"
+#define IN_CAPTIONS BLANKS ",;:=|\"#" OPENING CLOSING
+
+// Units that are not converted, since they are of several sizes or too rare.
+#define UNKNOWN_UNITS "gpm gpd mgd gal gallons acre-feet month months knots mph kph psig degf "
 
 // Whether the word is in a list that has a blank after each.
 static bool is_among(const char *word, size_t length, const char *list)
@@ -69,15 +73,24 @@ static bool take_leading_time(title_t *title, const char *text)
            take_unit(title, first.text);
 }
 
+// What follows the "in" of "in l/s". That of "in h-1" is the inch.
+static const char *after_preposition(const char *text)
+{
+    const bool leads = is_among(text, strcspn(text, " _"), "in en ") && text[2];
+    return leads && !is_among(text + 3, strcspn(text + 3, " _"), "h-1 hr-1 d-1 per / ") ? text + 3
+                                                                                        : text;
+}
+
 static void read_brackets(title_t *title)
 {
     const char *text = title->text.text;
     for (const char *open = text; (open = strpbrk(open, OPENING));) {
         const char *close = closing_bracket(open);
         const excerpt_t inside = trimmed(open + 1, (size_t)(close - open - 1));
-        const char *unit = inside.text + (strncmp(inside.text, "in ", 3) == 0 ? 3 : 0);
-        if (*unit && !is_one_of(unit, "t x y ") && !take_unit(title, unit) &&
-            !take_leading_time(title, unit)) // not Q(t)
+        const char *unit = after_preposition(inside.text);
+        const bool argument =
+            is_one_of(unit, "t x y ") || !unit[strspn(unit, DIGITS)]; // Q(t), Q(2)
+        if (!argument && !take_unit(title, unit) && !take_leading_time(title, unit))
             mark_unknown(title, unit);
         open = close;
     }
@@ -123,7 +136,7 @@ static bool is_a_label(const char *text)
 static bool is_usual(const unit_t *unit)
 {
     static const char *const usual[] = {"s",  "m",     "m/s", "m2/s", "m3", "m3/s",
-                                        "Pa", "kg/m3", "W",   "W/m3", "K"};
+                                        "Pa", "kg/m3", "W",   "W/m3", "K",  "kg/m2/s"};
     for (int i = 0; i < COUNT_OF(usual); i++)
         if (unit_measures(unit, usual[i]))
             return true;
@@ -149,14 +162,14 @@ static bool take_ending(title_t *title, size_t cut)
 {
     const char *name = title->name.text;
     const char *rest = name + cut + strspn(name + cut, BEFORE_UNITS);
-    if (cut > 0 && is_among(rest, strcspn(rest, " _"), "in en ") && rest[2])
-        rest += 3;
+    if (cut > 0)
+        rest = after_preposition(rest);
     excerpt_t ending = trimmed(rest, SIZE_MAX);
     for (char *mark = ending.text; (mark = strchr(mark, '_')); mark++)
         *mark = strstr(ending.text, "per") || strchr(ending.text, '-') ? ' ' : '/';
     const excerpt_t before = trimmed(name, cut);
     unit_t unit;
-    if (is_one_of(ending.text, "gpm gpd mgd gal month months knots mph kph psig degf ")) {
+    if (is_one_of(ending.text, UNKNOWN_UNITS)) {
         mark_unknown(title, ending.text);
         return true;
     }
@@ -268,20 +281,82 @@ int title_divide(const char *line, int way, excerpt_t *titles, int most)
     return count;
 }
 
-bool title_mentions_unit(const char *line, excerpt_t *unit_text)
+bool title_has_word(const char *text, const char *word, size_t length)
 {
-    static const char between[] = BLANKS ",;:=|\"" OPENING CLOSING;
-    bool announced = false; // by "in" or "unit"
-    for (const char *word = line; *(word += strspn(word, between));) {
-        const size_t length = strcspn(word, between);
-        *unit_text = scan_excerpt(word, length - (length > 1 && word[length - 1] == '.'));
-        const bool marked =
-            announced || (word > line && strchr(OPENING, word[-1])) || memchr(word, '/', length);
-        unit_t unit;
-        if (marked && unit_parse(unit_text->text, &unit) && !unit_is_si(&unit))
+    for (const char *next = text; *(next += strspn(next, IN_CAPTIONS "_."));) {
+        const size_t found = strcspn(next, IN_CAPTIONS "_.");
+        if (found == length && strncasecmp(next, word, length) == 0)
             return true;
-        announced = is_among(word, length, "in en unit units ");
+        next += found;
+    }
+    return false;
+}
+
+bool title_has_role(const char *text, title_role_t role)
+{
+    for (const char *word = text; *(word += strspn(word, IN_CAPTIONS));) {
+        const size_t length = strcspn(word, IN_CAPTIONS);
+        const size_t singular = length - (length > 3 && word[length - 1] == 's');
+        if (role_of_name(scan_excerpt(word, singular).text) == role)
+            return true;
         word += length;
+    }
+    return false;
+}
+
+bool title_is_of_total(const title_t *title)
+{
+    static const char *const words[] = {"cumulative", "accumulated", "running total",
+                                        "cumul\u00E9"};
+    for (int i = 0; i < COUNT_OF(words); i++)
+        if (strcasestr(title->text.text, words[i]))
+            return true;
+    return false;
+}
+
+// The length of the longest run of words that starts `text` and is a unit, which `mention` takes.
+static size_t take_phrase(title_t *mention, const char *text)
+{
+    enum { MOST_WORDS = 5 };
+    size_t taken = 0, length = 0;
+    for (int words = 1; words <= MOST_WORDS && (words == 1 || text[length++] == ' '); words++) {
+        length += strcspn(text + length, IN_CAPTIONS);
+        const excerpt_t phrase = scan_excerpt(text, length - (text[length - 1] == '.'));
+        unit_t unit;
+        if (words == 1 && is_one_of(phrase.text, UNKNOWN_UNITS)) {
+            mark_unknown(mention, phrase.text);
+            return length;
+        }
+        if (unit_parse(phrase.text, &unit) && (words == 1 || is_usual(&unit)) &&
+            take_unit(mention, phrase.text))
+            taken = length;
+    }
+    return taken;
+}
+
+bool title_next_mention(const char **next, title_t *mention, bool *amount)
+{
+    const char *start = *next, *previous = "";
+    for (const char *word = start; *(word += strspn(word, IN_CAPTIONS));) {
+        const size_t before = strcspn(previous, IN_CAPTIONS);
+        *mention = (title_t){.text = scan_excerpt(start, (size_t)(word - start)), .unit = UNIT_ONE};
+        const size_t length = after_preposition(word) == word ? take_phrase(mention, word) : 0;
+        const char *end = word + length, *unit = mention->unit_text.text;
+        const bool announced = is_among(previous, before, "in en unit units unit\u00E9 ") ||
+                               (word > start && strchr(OPENING, word[-1]));
+        const bool listed = *previous && strchr(",:;=", previous[before]) && length > 1 &&
+                            strchr(",;" OPENING, end[strspn(end, BLANKS)]); // Gage height, feet
+        if (length > 0 && (announced || listed || strchr(unit, '/') || strcasestr(unit, " per ") ||
+                           is_one_of(unit, "cfs cumecs gpm mgd gallons "))) {
+            *amount = is_among(previous, before, "from ") ||
+                      (!announced && !listed && isdigit((unsigned char)*previous)) ||
+                      (strchr(CLOSING, *end) && *end && strspn(end + 1, ":=,;" BLANKS) > 0 &&
+                       scan_number_length(end + 1 + strspn(end + 1, ":=,;-" BLANKS), '.') > 0);
+            *next = end;
+            return true;
+        }
+        previous = word;
+        word += strcspn(word, IN_CAPTIONS);
     }
     return false;
 }

@@ -36,5 +36,15 @@ title_t title_read(const char *text);
 enum { TITLE_DIVISIONS = 6 };
 int title_divide(const char *line, int way, excerpt_t *titles, int most);
 
-// Looks through a caption or a comment for a unit that would need converting.
-bool title_mentions_unit(const char *line, excerpt_t *unit_text);
+// Whether the title says that the column is a running total.
+bool title_is_of_total(const title_t *title);
+
+// Whether the text has that word, in any letter case.
+bool title_has_word(const char *text, const char *word, size_t length);
+
+// Whether some word of the text is one for that kind of column.
+bool title_has_role(const char *text, title_role_t role);
+
+// Finds the next unit in a caption or a comment, and moves `next` past it. The title's `text` is
+// what came before the unit. `amount` says that it is the unit of a number in the caption.
+bool title_next_mention(const char **next, title_t *mention, bool *amount);

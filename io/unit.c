@@ -2,11 +2,10 @@
 
 #include <ctype.h>
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
-
-#include "io/scan.h"
 
 enum { LONGEST_UNIT = 63 };
 
@@ -67,6 +66,8 @@ static const struct {
 } idioms[] = {
     {"-", {1, 1, 0, {0}}},
     {"US survey foot", {1200, 3937, 0, {1}}},
+    {"US survey feet", {1200, 3937, 0, {1}}},
+    {"Foot_US", {1200, 3937, 0, {1}}},
     {"m3s", {1, 1, 0, {3, -1}}},
     {"m3h", {1, 3600, 0, {3, -1}}},
     {"m3d", {1, 86400, 0, {3, -1}}},
@@ -92,7 +93,7 @@ static void respell(const char *text, char *plain)
     while (*text) {
         int i = 0;
         while (i < COUNT_OF(respellings) &&
-               strncmp(text, respellings[i].found, strlen(respellings[i].found)) != 0)
+               strncasecmp(text, respellings[i].found, strlen(respellings[i].found)) != 0)
             i++;
         const bool found = i < COUNT_OF(respellings);
         *plain++ = *(found ? respellings[i].meant : text);
@@ -151,6 +152,19 @@ static double take_power(char **next)
     return power;
 }
 
+// The "cubic" of "cubic feet"; 1 if there is none.
+static int take_spelt_power(char **next)
+{
+    static const char *const words[] = {"square ", "sq ", "cubic ", "cu "};
+    for (int i = 0; i < COUNT_OF(words); i++) {
+        if (strncasecmp(*next, words[i], strlen(words[i])) == 0) {
+            *next += strlen(words[i]);
+            return 2 + i / 2;
+        }
+    }
+    return 1;
+}
+
 // Multiplies by the next symbol with its power. A divisor may be counted, as in mm/15min.
 static bool take_factor(char **next, bool divides, unit_t *unit)
 {
@@ -158,12 +172,13 @@ static bool take_factor(char **next, bool divides, unit_t *unit)
         unit->over *= (double)strtol(*next, next, 10);
         *next += strspn(*next, " ");
     }
+    const int spelt = take_spelt_power(next);
     size_t length = 0;
     while (isalpha((unsigned char)(*next)[length]) || (*next)[length] == '%')
         length++;
     const unit_t *symbol = find_symbol(*next, length);
     *next += length;
-    const double power = take_power(next) * (divides ? -1 : 1);
+    const double power = spelt * take_power(next) * (divides ? -1 : 1);
     if (!symbol || power == 0 || fabs(power) > 4)
         return false;
     unit->times *= pow(power > 0 ? symbol->times : symbol->over, fabs(power));
@@ -192,12 +207,15 @@ bool unit_parse(const char *text, unit_t *unit)
         next++;
     else if (!take_factor(&next, false, unit))
         return false;
-    while (*next) {
+    for (const char *close = next; *next;) { // of a divisor in brackets, as in kg/(m2 s)
         next += strspn(next, " .*");
         const bool divides = *next == '/';
         next += divides + strspn(next + divides, " ");
-        if (!take_factor(&next, divides, unit))
+        if (divides && *next == '(')
+            close = strchrnul(next++, ')');
+        if (!take_factor(&next, divides || next < close, unit))
             return false;
+        next += next == close && *next;
     }
     return isnormal(unit->times / unit->over);
 }
@@ -214,4 +232,25 @@ bool unit_measures(const unit_t *unit, const char *other)
     for (int d = 0; d < UNIT_DIMENSIONS; d++)
         same &= unit->powers[d] == known.powers[d];
     return same;
+}
+
+excerpt_t unit_si_name(const unit_t *unit)
+{
+    static const char *const named[] = {"Pa", "W", "J", "W/m2", "W/m3", "1/s", "1/m"};
+    static const int order[] = {UNIT_MASS, UNIT_LENGTH, UNIT_TIME, UNIT_TEMPERATURE};
+    static const char *const bases[] = {"kg", "m", "s", "K"};
+    for (int i = 0; i < COUNT_OF(named); i++)
+        if (unit_measures(unit, named[i]))
+            return scan_excerpt(named[i], SIZE_MAX);
+    excerpt_t name = {""};
+    for (int i = 0; i < 2 * UNIT_DIMENSIONS; i++) { // the factors, then the divisors
+        const bool divides = i >= UNIT_DIMENSIONS;
+        const double power = (divides ? -1 : 1) * unit->powers[order[i % UNIT_DIMENSIONS]];
+        const size_t used = strlen(name.text);
+        const char *mark = divides ? (used ? "/" : "1/") : (used ? " " : "");
+        if (power > 0)
+            snprintf(name.text + used, sizeof name.text - used, power == 1 ? "%s%s" : "%s%s%.3g",
+                     mark, bases[i % UNIT_DIMENSIONS], power);
+    }
+    return name;
 }

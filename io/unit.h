@@ -1,7 +1,7 @@
 // Units as the titles of tables spell them, and their conversion to SI.
 #pragma once
 
-#include "base/types.h"
+#include "io/scan.h"
 
 enum { UNIT_LENGTH, UNIT_TIME, UNIT_MASS, UNIT_TEMPERATURE, UNIT_DIMENSIONS };
 
@@ -20,6 +20,9 @@ bool unit_is_si(const unit_t *unit);
 
 // Whether it has the dimension of `other`, which must be known.
 bool unit_measures(const unit_t *unit, const char *other);
+
+// The SI unit of the same dimension, as "m3/s", "Pa" or "kg/m2/s", or "" for a plain number.
+excerpt_t unit_si_name(const unit_t *unit);
 
 static inline double unit_to_si(const unit_t *unit, double value)
 {

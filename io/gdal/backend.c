@@ -15,7 +15,6 @@ static const char *const drivers[] = {
     "GeoJSON", NULL};
 
 static const char *const settings[][2] = {
-    {"GDAL_DRIVER_PATH", "disable"},
     {"GDAL_PYTHON_DRIVER_PATH", "disable"},
     {"CPL_VSIL_CURL_ALLOWED_FILENAME", "none"},
     {"CPL_VSIL_GZIP_WRITE_PROPERTIES", "NO"}, // nothing is written beside the user's files
@@ -38,8 +37,8 @@ static CPLHTTPResult *refuse_fetch(const char *url, CSLConstList options, GDALPr
     return result;
 }
 
-// GeoJSON is in degrees unless it has a "crs", but many tools write metres without one.
-static bool names_its_system(const char *name)
+// Whether the text is in the file's first lines.
+static bool opens_with(const char *name, const char *text)
 {
     char head[4096] = "";
     VSILFILE *file = VSIFOpenL(name, "rb");
@@ -47,7 +46,31 @@ static bool names_its_system(const char *name)
         VSIFReadL(head, 1, sizeof head - 1, file);
         VSIFCloseL(file);
     }
-    return strstr(head, "\"crs\"") != NULL;
+    return strstr(head, text) != NULL;
+}
+
+static bool is_in_format(GDALDatasetH dataset, const char *driver)
+{
+    return EQUAL(GDALGetDescription(GDALGetDatasetDriver(dataset)), driver);
+}
+
+static void refuse_format(const char *name, const char *path, fault_t *fault)
+{
+    if (!GDALGetDriverByName("netCDF") && (opens_with(name, "CDF") || opens_with(name, "\x89HDF")))
+        fault_input(fault, path, 0,
+                    "this is netCDF, and GDAL is installed without that driver; add it, which in "
+                    "conda is the package libgdal-netcdf, or convert the file to GeoTIFF");
+    else if (opens_with(name, "<VRTDataset"))
+        fault_input(fault, path, 0,
+                    "this is a VRT mosaic, which may name any file or server and so is not read; "
+                    "merge its tiles and save it as one GeoTIFF, with gdal_translate -co TILED=YES "
+                    "MOSAIC.vrt MERGED.tif");
+    else if (CPLGetLastErrorType() >= CE_Failure)
+        fault_input(fault, path, 0, "cannot be read: %s", CPLGetLastErrorMsg());
+    else
+        fault_input(fault, path, 0,
+                    "this is neither a table in plain text nor a raster or polygons in a format "
+                    "that is read; save it as CSV, GeoTIFF, GeoPackage, Shapefile or GeoJSON");
 }
 
 // To GDAL a name may be a connection string; an absolute path to a regular file is not.
@@ -69,17 +92,19 @@ static char *local_name(const char *path, bool gzipped)
     return name;
 }
 
-static bool read_dataset(gis_file_t *file, GDALDatasetH dataset, const char *path,
+static bool read_dataset(gis_file_t *file, GDALDatasetH dataset, const char *name, const char *path,
                          const gis_request_t *request, fault_t *fault)
 {
     const bool has_bands = GDALGetRasterCount(dataset) > 0;
     const bool has_layers = GDALDatasetGetLayerCount(dataset) > 0;
     const bool wants_layer = request->layer || request->attribute;
+    if (is_in_format(dataset, "netCDF") && (has_bands || request->variable || !has_layers))
+        return backend_open_netcdf(file, dataset, name, path, request, fault);
     if (has_bands && has_layers && !wants_layer && request->band == 0)
         return fault_input(fault, path, 0,
                            "it holds a raster and polygons; set band or layer in [input.NAME]");
     if (has_bands && !(has_layers && wants_layer))
-        return backend_open_raster(file, dataset, path, request->band, fault);
+        return backend_open_raster(file, dataset, NULL, path, request->band, fault);
     if (!has_layers)
         return fault_input(fault, path, 0,
                            "it holds several rasters or none; take one out with gdal_translate");
@@ -101,19 +126,16 @@ static bool open_file(gis_file_t *file, const char *path, const gis_request_t *r
     if (asked_network)
         fault_input(fault, path, 0,
                     "it refers to a network address, and only local files are read");
-    else if (!dataset && CPLGetLastErrorType() >= CE_Failure)
-        fault_input(fault, path, 0, "cannot be read: %s", CPLGetLastErrorMsg());
     else if (!dataset)
-        fault_input(fault, path, 0,
-                    "this is neither a table in plain text nor a raster or polygons in a format "
-                    "that is read; save it as CSV, GeoTIFF, GeoPackage, Shapefile or GeoJSON");
-    else if (read_dataset(file, dataset, path, request, fault) &&
-             EQUAL(GDALGetDescription(GDALGetDatasetDriver(dataset)), "GeoJSON") &&
-             file->crs.geographic && !names_its_system(name)) {
+        refuse_format(name, path, fault);
+    // GeoJSON is in degrees unless it has a "crs", but many tools write metres without one.
+    else if (read_dataset(file, dataset, name, path, request, fault) &&
+             is_in_format(dataset, "GeoJSON") && file->crs.geographic &&
+             !opens_with(name, "\"crs\"")) {
         free(file->crs.text);
         file->crs = (crs_t){0};
     }
-    if (dataset && !file->raster.file)
+    if (dataset && (!file->raster.file || *file->variable.text)) // a variable has its own dataset
         GDALClose(dataset);
     free(name);
     return fault_clear(fault);

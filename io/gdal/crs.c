@@ -31,6 +31,18 @@ static char *identify(OGRSpatialReferenceH system)
     return code;
 }
 
+static void describe_heights(crs_t *crs, OGRSpatialReferenceH system)
+{
+    if (!OSRIsVertical(system))
+        return;
+    char *name = NULL;
+    if (OSRGetTargetLinearUnits(system, "VERT_CS", &name) != 1)
+        crs->height_unit = scan_excerpt(name ? name : "unnamed", SIZE_MAX);
+    OGRAxisOrientation orientation = OAO_Up;
+    OSRGetAxis(system, NULL, 2, &orientation);
+    crs->downward = orientation == OAO_Down;
+}
+
 void backend_describe_system(crs_t *crs, OGRSpatialReferenceH system)
 {
     const char *name = system ? OSRGetName(system) : NULL;
@@ -38,6 +50,7 @@ void backend_describe_system(crs_t *crs, OGRSpatialReferenceH system)
     if (!name || STARTS_WITH_CI(name, "Undefined") ||
         (!OSRIsProjected(system) && !OSRIsGeographic(system)))
         return;
+    describe_heights(crs, system);
     OGRSpatialReferenceH plane = OSRClone(system);
     OSRStripVertical(plane);
     crs->text = identify(plane);

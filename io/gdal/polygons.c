@@ -127,8 +127,9 @@ bool backend_read_polygons(gis_file_t *file, GDALDatasetH dataset, const char *p
     layer_reader_t reader = {.polygons = &file->polygons, .path = path, .fault = fault};
     for (OGRFeatureH feature = NULL;
          fault_clear(fault) && (feature = OGR_L_GetNextFeature(layer));) {
-        reader.polygon = (polygon_t){attribute == NO_INDEX ? 1 : attribute_of(feature, attribute),
-                                     OGR_F_GetFID(feature)};
+        reader.polygon =
+            (polygon_t){.value = attribute == NO_INDEX ? 1 : attribute_of(feature, attribute),
+                        .feature = OGR_F_GetFID(feature)};
         OGRGeometryH shape = OGR_F_GetGeometryRef(feature);
         OGRGeometryH straight = shape ? OGR_G_GetLinearGeometry(shape, 0, NULL) : NULL;
         if (straight)

@@ -1,4 +1,6 @@
 // One band of a GDAL dataset as the source of a raster.
+#include <cpl_string.h>
+
 #include "base/alloc.h"
 #include "io/gdal/backend.h"
 
@@ -12,21 +14,32 @@ typedef struct {
     GDALRasterBandH band;
     GDALRasterBandH mask; // NULL if `nodata` says it all
     double nodata;        // NaN if there is none
-    bool south_first;
+    bool signed_bytes;    // which GDAL before 3.7 reads as unsigned
+    band_layout_t layout;
     char *path;
 } band_t;
 
 static bool read_window(const band_t *band, GDALRasterBandH from, raster_window_t window,
                         void *values, GDALDataType type)
 {
-    GSpacing row_bytes = (GSpacing)window.columns * GDALGetDataTypeSizeBytes(type);
-    if (band->south_first) {
-        window.row = GDALGetRasterYSize(band->dataset) - window.row - window.rows;
-        values = (char *)values + (window.rows - 1) * row_bytes;
-        row_bytes = -row_bytes;
+    const band_layout_t *layout = &band->layout;
+    GSpacing across = GDALGetDataTypeSizeBytes(type), down = window.columns * across;
+    if (layout->east_first) {
+        window.column = layout->x.count - window.column - window.columns;
+        values = (char *)values + (window.columns - 1) * across;
+        across = -across;
     }
+    if (layout->south_first) {
+        window.row = layout->y.count - window.row - window.rows;
+        values = (char *)values + (window.rows - 1) * down;
+        down = -down;
+    }
+    if (layout->transposed)
+        window = (raster_window_t){window.row, window.column, window.rows, window.columns};
     return GDALRasterIOEx(from, GF_Read, window.column, window.row, window.columns, window.rows,
-                          values, window.columns, window.rows, type, 0, row_bytes, NULL) == CE_None;
+                          values, window.columns, window.rows, type,
+                          layout->transposed ? down : across, layout->transposed ? across : down,
+                          NULL) == CE_None;
 }
 
 static bool read_tile(void *file, raster_window_t window, double *values, fault_t *fault)
@@ -37,9 +50,12 @@ static bool read_tile(void *file, raster_window_t window, double *values, fault_
     CPLErrorReset();
     const bool read = read_window(band, band->band, window, values, GDT_Float64) &&
                       (!valid || read_window(band, band->mask, window, valid, GDT_Byte));
-    for (size_t i = 0; i < count; i++)
-        if (values[i] == band->nodata || (valid && !valid[i]))
+    for (size_t i = 0; i < count; i++) {
+        const double stored = values[i];
+        values[i] -= band->signed_bytes && stored > INT8_MAX ? 256 : 0;
+        if (stored == band->nodata || values[i] == band->nodata || (valid && !valid[i]))
             values[i] = NAN;
+    }
     free(valid);
     return read || fault_input(fault, band->path, 0, "the raster is damaged or cut short: %s",
                                CPLGetLastErrorMsg());
@@ -49,6 +65,8 @@ static void close_band(void *file)
 {
     band_t *band = file;
     GDALClose(band->dataset);
+    free((void *)band->layout.x.centres);
+    free((void *)band->layout.y.centres);
     free(band->path);
     free(band);
 }
@@ -67,7 +85,7 @@ static bool choose_band(GDALDatasetH dataset, const char *path, int *number, fau
            fault_input(fault, path, 0, "the raster's values are complex numbers");
 }
 
-static bool place(raster_source_t *source, GDALDatasetH dataset, const char *path, fault_t *fault)
+static bool place(band_layout_t *layout, GDALDatasetH dataset, const char *path, fault_t *fault)
 {
     double transform[6];
     const int columns = GDALGetRasterXSize(dataset), rows = GDALGetRasterYSize(dataset);
@@ -79,21 +97,26 @@ static bool place(raster_source_t *source, GDALDatasetH dataset, const char *pat
         !isnormal(transform[5]) || !isfinite(transform[0] + transform[3]))
         return fault_input(fault, path, 0,
                            "the raster is rotated or mirrored; turn it north up with gdalwarp");
-    if (columns > RASTER_MOST_PIXELS || rows > RASTER_MOST_PIXELS)
-        return fault_input(fault, path, 0, "a raster has at most %d pixels along a side; crop it",
-                           RASTER_MOST_PIXELS);
-    source->x = (raster_axis_t){columns, transform[0], 0, transform[1]};
-    source->y =
-        (raster_axis_t){rows, transform[3], transform[5] < 0 ? rows : 0, fabs(transform[5])};
+    const bool south_first = transform[5] > 0;
+    *layout =
+        (band_layout_t){.x = {.count = columns, .origin = transform[0], .spacing = transform[1]},
+                        .y = {.count = rows,
+                              .origin = transform[3],
+                              .inset = south_first ? 0 : rows,
+                              .spacing = fabs(transform[5])},
+                        .south_first = south_first};
     return true;
 }
 
 // Whole blocks of the file, unless they are very large.
-static bool choose_tiles(raster_source_t *source, GDALRasterBandH band, const char *path,
-                         fault_t *fault)
+static bool choose_tiles(raster_source_t *source, GDALRasterBandH band, bool transposed,
+                         const char *path, fault_t *fault)
 {
+    if (source->x.count > RASTER_MOST_PIXELS || source->y.count > RASTER_MOST_PIXELS)
+        return fault_input(fault, path, 0, "a raster has at most %d pixels along a side; crop it",
+                           RASTER_MOST_PIXELS);
     int width = 0, height = 0;
-    GDALGetBlockSize(band, &width, &height);
+    GDALGetBlockSize(band, transposed ? &height : &width, transposed ? &width : &height);
     if (width < 1 || height < 1 ||
         (double)width * height * GDALGetDataTypeSizeBytes(GDALGetRasterDataType(band)) >
             MOST_BLOCK_BYTES)
@@ -106,14 +129,36 @@ static bool choose_tiles(raster_source_t *source, GDALRasterBandH band, const ch
     return true;
 }
 
-bool backend_open_raster(gis_file_t *file, GDALDatasetH dataset, const char *path, int band,
-                         fault_t *fault)
+static bool says(GDALRasterBandH band, const char *domain, const char *key, const char *words)
 {
-    raster_source_t source = {.read = read_tile, .close = close_band};
-    if (!choose_band(dataset, path, &band, fault) || !place(&source, dataset, path, fault))
+    const char *value = GDALGetMetadataItem(band, key, domain);
+    return value && strcasestr(value, words);
+}
+
+// What the band says that its values are.
+static void describe_values(gis_file_t *file, GDALRasterBandH band)
+{
+    static const char *const no_units[] = {"unspecified", "unknown", "none", "classes", NULL};
+    const char *unit = GDALGetRasterUnitType(band);
+    if (CSLFindString((CSLConstList)no_units, unit) < 0)
+        file->unit = scan_excerpt(unit, SIZE_MAX);
+    file->downward =
+        says(band, NULL, "positive", "down") ||
+        (!says(band, NULL, "positive", "up") && says(band, NULL, "standard_name", "depth_below"));
+    file->classes = GDALGetRasterCategoryNames(band) || says(band, NULL, "flag_meanings", "") ||
+                    GDALGetRasterColorInterpretation(band) == GCI_PaletteIndex;
+}
+
+bool backend_open_raster(gis_file_t *file, GDALDatasetH dataset, const band_layout_t *given,
+                         const char *path, int band, fault_t *fault)
+{
+    band_layout_t layout = given ? *given : (band_layout_t){0};
+    if (!choose_band(dataset, path, &band, fault) ||
+        (!given && !place(&layout, dataset, path, fault)))
         return false;
+    raster_source_t source = {.x = layout.x, .y = layout.y, .read = read_tile, .close = close_band};
     GDALRasterBandH handle = GDALGetRasterBand(dataset, band);
-    if (!choose_tiles(&source, handle, path, fault))
+    if (!choose_tiles(&source, handle, layout.transposed, path, fault))
         return false;
     int has_nodata = 0;
     const double nodata = GDALGetRasterNoDataValue(handle, &has_nodata);
@@ -126,13 +171,14 @@ bool backend_open_raster(gis_file_t *file, GDALDatasetH dataset, const char *pat
                        .nodata = !has_nodata ? NAN
                                  : single    ? (float)nodata
                                              : nodata,
-                       .south_first = source.y.inset == 0,
+                       .signed_bytes = says(handle, "IMAGE_STRUCTURE", "PIXELTYPE", "SIGNEDBYTE"),
+                       .layout = layout,
                        .path = alloc_format("%s", path)};
     source.file = opened;
     source.scale = GDALGetRasterScale(handle, NULL);
     source.offset = GDALGetRasterOffset(handle, NULL);
     file->raster = source;
-    file->unit = scan_excerpt(GDALGetRasterUnitType(handle), SIZE_MAX);
+    describe_values(file, handle);
     backend_describe_system(&file->crs, GDALGetSpatialRef(dataset));
     return true;
 }

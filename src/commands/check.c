@@ -1,9 +1,10 @@
 #include <inttypes.h>
 
-#include "io/json.h"
+#include "io/input_report.h"
 #include "io/mesh_report.h"
 #include "mesh/load.h"
 #include "src/commands/arguments.h"
+#include "src/commands/check_table.h"
 #include "src/commands/commands.h"
 #include "src/run/console.h"
 
@@ -74,11 +75,12 @@ static json_t *case_json(const run_t *run)
     for (int c = 0; c < run->solver->column_count; c++)
         json_array_append_new(variables, json_text(run->solver->columns[c].name));
     return json_pack(
-        "{so so sI so so so so so}", "model", json_text(run->model), "scheme",
+        "{so so sI so so so so so so}", "model", json_text(run->model), "scheme",
         json_text(run->solver->scheme), "cells", (json_int_t)run->problem.domain.total, "variables",
         variables, "end", schedule->steady ? json_null() : json_number(schedule->end), "steps",
         schedule->steps < INT64_MAX ? json_integer(schedule->steps) : json_null(), "resolution",
-        resolution_json(run->problem.config), "mesh", mesh_report_json(&run->description));
+        resolution_json(run->problem.config), "mesh", mesh_report_json(&run->description), "inputs",
+        input_report(run->problem.config));
 }
 
 static void print_case(const run_t *run)
@@ -92,7 +94,11 @@ static void print_case(const run_t *run)
         printf(", to t = %.9g", schedule->end);
     if (schedule->steps < INT64_MAX)
         printf(", for at most %" PRId64 " steps", schedule->steps);
-    printf("\n\nIts mesh%s is %s:\n",
+    putchar('\n');
+    json_t *inputs = input_report(run->problem.config);
+    input_report_print(inputs, stdout);
+    json_decref(inputs);
+    printf("\nIts mesh%s is %s:\n",
            run->description.cells < run->problem.domain.total ? ", before refinement," : "",
            run->mesh_name);
     mesh_report_print(&run->description, stdout);
@@ -128,12 +134,13 @@ static void check_file(comm_t comm, const run_request_t *request, bool as_json, 
 static void execute(comm_t comm, char *const *words, fault_t *fault)
 {
     run_request_t request = {.describe_mesh = true};
-    bool as_json = false;
+    bool as_json = false, is_table = false;
     const option_t options[] = {{.name = "--json", .flag = &as_json},
+                                {.name = "--table", .flag = &is_table},
                                 {.name = "--unrefined", .flag = &request.unrefined},
                                 {0}};
     if (arguments_parse(command_check.name, words, options, &request, fault))
-        check_file(comm, &request, as_json, fault);
+        (is_table ? check_table : check_file)(comm, &request, as_json, fault);
     arguments_free(&request);
 }
 
@@ -146,6 +153,8 @@ const command_t command_check = {
             "nothing and writes no file.\n"
             "\n"
             "  --json                   print the description as JSON\n"
+            "  --table                  FILE is a table: say how each column is read, by the\n"
+            "                           keys that --set gives to input.table and time.start\n"
             "  --unrefined              leave mesh.refine out, to check a large case on a small "
             "machine\n"
             "  --set SECTION.KEY=VALUE  override a key of the case\n",

@@ -103,7 +103,7 @@ static gidx_t count_cells(const domain_t *domain, const input_t *input, raster_r
     return count;
 }
 
-static void review_raster(run_t *run, const input_t *input, fault_t *fault)
+static void review_raster(run_t *run, input_t *input, fault_t *fault)
 {
     raster_t *raster = input->raster;
     raster_drop_tiles(raster);
@@ -113,6 +113,8 @@ static void review_raster(run_t *run, const input_t *input, fault_t *fault)
     double seen[] = {raster->void_marker, raster->low, -raster->high, -1.0 * input->near_points};
     comm_min(&run->comm, seen, COUNT_OF(seen));
     const double marker = seen[0], low = seen[1], high = -seen[2];
+    input->low = unit_to_si(&input->title.unit, low);
+    input->high = unit_to_si(&input->title.unit, high);
     if (isfinite(marker))
         notes_add(&run->notes,
                   "%s: pixels of %.10g are taken for a void that the file does not declare, and "
@@ -140,22 +142,80 @@ static void review_raster(run_t *run, const input_t *input, fault_t *fault)
                   input->path, unearthly ? extreme : low);
 }
 
-static void review_polygons(run_t *run, const input_t *input, box_t mesh, fault_t *fault)
+// Makes the marks the same on every rank. A polygon off the mesh is not missed, and is marked too.
+static void share_marks(const comm_t *comm, input_t *input, box_t mesh)
+{
+    polygons_t *polygons = &input->polygons;
+    gidx_t *marks = alloc_zeroed((size_t)polygons->count + 1, sizeof *marks);
+    for (int p = 0; p < polygons->count; p++)
+        marks[p] = polygons->list[p].marked;
+    marks[polygons->count] = input->on_cells;
+    comm_count(comm, marks, polygons->count + 1);
+    for (int p = 0; p < polygons->count; p++) {
+        const box_t box = polygons->list[p].box;
+        const bool overlaps = box.low.x < mesh.high.x && box.high.x > mesh.low.x &&
+                              box.low.y < mesh.high.y && box.high.y > mesh.low.y;
+        polygons->list[p].marked = marks[p] > 0 || !overlaps;
+    }
+    input->on_cells = marks[polygons->count] > 0;
+    free(marks);
+}
+
+static void note_missed_polygons(run_t *run, const input_t *input)
+{
+    enum { MOST_NAMED = 10 }; // a town's houses may be thousands
+    const polygons_t *polygons = &input->polygons;
+    int count = 0;
+    for (const polygon_t *polygon = polygons->list; polygon < polygons->list + polygons->count;
+         polygon++) {
+        const box_t box = polygon->box;
+        if (!polygon->marked && count++ < MOST_NAMED)
+            notes_add(
+                &run->notes,
+                "%s: no cell's centroid is in the polygon of feature %lld, which spans x from "
+                "%.10g to %.10g and y from %.10g to %.10g; refine the mesh there, or widen it",
+                input->path, (long long)polygon->feature, box.low.x, box.high.x, box.low.y,
+                box.high.y);
+    }
+    if (count > MOST_NAMED)
+        notes_add(&run->notes,
+                  "%s: %d more polygons hold no centroid; missed_features in summary.json and in "
+                  "check --json names them all",
+                  input->path, count - MOST_NAMED);
+}
+
+static void review_polygons(run_t *run, input_t *input, box_t mesh, fault_t *fault)
 {
     const box_t box = input->polygons.box;
-    const gidx_t inside = count_cells(&run->problem.domain, input, RASTER_FOUND);
-    const gidx_t outside = count_cells(&run->problem.domain, input, RASTER_NEAR);
+    share_marks(&run->comm, input, mesh);
     if (!box_meets(box, mesh) && gis_could_be_degrees(box) && !gis_could_be_degrees(mesh))
         fault_input(fault, input->path, 0,
                     "its polygons lie off the mesh, around x = %.7g, y = %.7g, and seem to be in "
                     "degrees; project them to the mesh's metres with ogr2ogr -t_srs",
                     box.low.x, box.low.y);
-    // An adaptive run samples its fields at finer points than the centroids.
-    else if (!box_meets(box, mesh) || (inside == 0 && outside > 0 && !run->problem.domain.adapts))
+    else if (!box_meets(box, mesh))
         notes_add(&run->notes,
                   "%s: no cell's centroid is in any of its polygons, which span x from %.10g to "
-                  "%.10g and y from %.10g to %.10g; check their coordinates, or refine the mesh",
+                  "%.10g and y from %.10g to %.10g; check their coordinates",
                   input->path, box.low.x, box.high.x, box.low.y, box.high.y);
+    else if (input->on_cells)
+        note_missed_polygons(run, input);
+}
+
+// Dates without a zone are taken to be in that of t = 0, which matters once anything gives one.
+static void note_missing_zones(run_t *run, const input_set_t *set)
+{
+    const table_t *zoned = NULL;
+    for (int i = 0; i < set->count; i++)
+        if (set->list[i]->table.dated && set->list[i]->table.start.zoned)
+            zoned = &set->list[i]->table;
+    for (int i = 0; zoned && i < set->count; i++)
+        if (set->list[i]->table.dated && !*set->list[i]->table.zone.text)
+            notes_add(
+                &run->notes,
+                "%s: its dates have no zone, and are taken to be in that of t = 0, %s; zone in "
+                "[input.NAME] settles it",
+                set->list[i]->path, date_write(&zoned->start, 0).text);
 }
 
 bool case_inputs_review(run_t *run, fault_t *fault)
@@ -167,7 +227,7 @@ bool case_inputs_review(run_t *run, fault_t *fault)
     settle_crs(run, set, box, fault);
     bool dated = false;
     for (int i = 0; i < set->count; i++) {
-        const input_t *input = set->list[i];
+        input_t *input = set->list[i];
         dated |= input->table.dated;
         if (input->kind == INPUT_TABLE)
             note_gaps(run, input);
@@ -176,6 +236,7 @@ bool case_inputs_review(run_t *run, fault_t *fault)
         else
             review_polygons(run, input, box, fault);
     }
+    note_missing_zones(run, set);
     if (!dated && config_has(run->problem.config, "time", "start"))
         notes_add(&run->notes, "%s: [time] start has no effect, since no table has dates",
                   config_origin(run->problem.config, "time", "start"));

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "base/timer.h"
+#include "io/input_report.h"
 
 // Seconds between progress lines. In a log the gap grows with the run, so that it stays short.
 static const double terminal_gap = 0.25, least_log_gap = 2, most_log_gap = 600;
@@ -82,6 +83,9 @@ console_t console_open(const run_t *run, const record_t *record)
     printf("%s (%s) on %" PRId64 " cells%s and %d rank%s\n", run->model, run->solver->scheme,
            run->problem.domain.total, run->problem.domain.adapts ? " at first" : "", run->comm.size,
            run->comm.size == 1 ? "" : "s");
+    json_t *inputs = input_report(run->problem.config);
+    input_report_print(inputs, stdout);
+    json_decref(inputs);
     if (run->request.restart)
         printf("continuing from t = %.6g, step %" PRId64 "\n", record->first_time,
                record->first_step);

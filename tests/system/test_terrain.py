@@ -230,7 +230,7 @@ def test_network_paths_are_refused_before_anything_is_opened(run, tmp_path):
         gdal.BuildVRT(str(tmp_path / "a.vrt"), [str(tmp_path / "terrain.tif")]).FlushCache()
         mosaic = (tmp_path / "a.vrt").read_text().replace("terrain.tif", f"/vsicurl/{url}")
         (tmp_path / "a.vrt").write_text(mosaic.replace('relativeToVRT="1"', 'relativeToVRT="0"'))
-        assert "save it as" in run(SITE, {"input.terrain.file": "a.vrt"}, status=2).stderr
+        assert "merge its tiles" in run(SITE, {"input.terrain.file": "a.vrt"}, status=2).stderr
         save_houses(tmp_path / "houses.geojson", {"type": "link", "properties": {"href": url}})
         assert "only local files are read" in run(SITE, HOUSES, status=2).stderr
         mock.setblocking(False)

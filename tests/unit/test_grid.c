@@ -35,6 +35,7 @@ static void every_dialect_gives_the_same_ground(void **state)
         HEADER "NODATA_value -9999\n1 2 3.5\n4 5 6\n",
         HEADER "1 2\n3.5 4\n\n5 6",
         HEADER "nodata_value nan\n1, 2, 3.5,\n4, 5, 6\n",
+        HEADER "NODATA_value -inf\n1 2 3.5\n4 5 6\n",
         "NCOLS\t3\nNROWS\t2\nXLLCENTER\t11\nYLLCENTER\t21\nCELLSIZE\t2\n1\t2\t3.5\n4\t5\t6\n",
         "# survey\n nrows 2\n ncols 3\n yllcentre 21\n xllcorner 1D1\n dx 2\n dy 2\n1 2 .35E1 4 5 "
         "6",

@@ -179,6 +179,110 @@ static void what_is_ambiguous_is_quoted(void **state)
     }
 }
 
+static void zones_are_honoured_wherever_they_stand(void **state)
+{
+    (void)state;
+    // Each second row is two hours after midnight of 1 January 1970 in UTC, which is the start.
+    static const sample_t samples[] = {
+        {"date,Q\n1970-01-01 02:00:00 +0100,4\n1970-01-01 03:00:00 +0100,12\n", 7200, 12},
+        {"1970-01-01 02:00 +0100,4\n1970-01-01 03:00 +0100,12\n", 7200, 12},
+        {"1970-01-01 02:00 +0100 4\n1970-01-01 03:00 +0100 12\n", 7200, 12},
+        {"date,Q\n1969-12-31 15:00 -1000,4\n1969-12-31 16:00 -1000,3\n", 7200, 3},
+        {"Date,Time (CET),Q\n1970/01/01,02:00,1\n1970/01/01,03:00,3\n", 7200, 3},
+        {"\"Date Time, GMT-04:00\",Q\n1969-12-31 21:00,1\n1969-12-31 22:00,3\n", 7200, 3},
+        {"time_utc+5:30,Q\n1970-01-01 07:00,1\n1970-01-01 07:30,3\n", 7200, 3},
+        {"date (Europe/Paris),Q\n1970-01-01 02:00,1\n1970-01-01 03:00,3\n", 7200, 3},
+        {"# Time zone: UTC+1\ndate,Q\n1970-01-01 02:00,1\n1970-01-01 03:00,3\n", 7200, 3},
+        {"date,tz_cd,Q\n1969-12-31 20:00,EST,1\n1969-12-31 22:00,EDT,3\n", 7200, 3},
+        {"date,Q,utc_offset\n1970-01-01 02:00,1,1\n1970-01-01 04:00,3,2\n", 7200, 3},
+        {"1970-01-01;02:00;CET;1\n1970-01-01;03:00;CET;3\n", 7200, 3},
+        {"1970-01-01;02:00 CET;1\n1970-01-01;04:00+02:00;3\n", 7200, 3},
+        {"hours since 1970-01-01 (CET),Q\n0,1\n3,3\n", 7200, 3},
+        // None of these is a zone.
+        {"date,Q,flag\n1970-01-01 01:00,1,EST\n1970-01-01 02:00,3,EST\n", 7200, 3},
+        {"# time of download: 2024-03-12 10:00 EDT\n1970-01-01,1\n1970-01-01 02:00,3\n", 7200, 3},
+        {"1970-01-01 01:00 -1000\n1970-01-01 02:00 -1100\n", 7200, -1100},
+    };
+    assert_samples(samples, COUNT_OF(samples),
+                   (table_options_t){.start = &(date_t){.zoned = true}});
+    static const sample_t clock_changes[] = {
+        {"2024-03-31 01:30,1\n2024-03-31 03:30,3\n", 3600, 3},
+        {"2024-10-27 02:30,1\n2024-10-27 02:30,3\n", 3600, 3},
+        {"2024-10-27 02:45,1\n2024-10-27 03:00,3\n", 4500, 3},
+        {"2024-10-27 03:00,3\n2024-10-27 02:45,1\n", 900, 3},
+    };
+    assert_samples(clock_changes, COUNT_OF(clock_changes),
+                   (table_options_t){.zone = "Europe/Paris"});
+}
+
+static void no_row_passes_for_a_caption(void **state)
+{
+    (void)state;
+    static const sample_t samples[] = {
+        {"date,remark,q\n2024-03-14,\"cleaned,\n\n\"\"reset\"\"\",1\n2024-03-15,ok,3\n", 86400, 3},
+        {"\"time\n(min)\",\"flow\n(l/s)\"\n0,1\n2,3000\n", 120, 3},
+        {"t,remark,q\n0,gauge #3,1\n2,#4 blocked!,3\n", 2, 3},
+        {"t,q,remark\n0,1,\"\n2,3,\"\n", 2, 3},
+        {"site,date,q\nA,2024-03-14,1\nA,2024-03-15,Ice\nA,2024-03-16,Ice\nA,2024-03-17,3\n",
+         259200, 3},
+        {"site,date,q\nA,2024-03-13,dry\n# a\nA,2024-03-14,1\nA,2024-03-15,3\n", 172800, 3},
+        {"14Feb2020 2300,1\n14Feb2020 2400,3\n", 3600, 3},
+        {"Date,Time,Q\n14 Feb 2020,2300,1\n15 Feb 2020,0030,3\n", 5400, 3},
+        {"from;date;q\n2024-03-01;2024-03-12;1\n2024-03-01;2024-03-13;3\n", 86400, 3},
+    };
+    assert_samples(samples, COUNT_OF(samples), (table_options_t){.gap_word = "dry"});
+}
+
+static void a_caption_gives_its_unit_to_the_column_that_it_names(void **state)
+{
+    (void)state;
+    static const sample_t samples[] = {
+        {"# 7 00060 Discharge, cubic feet per second (Mean)\nt,7_00060\n0,0\n2,1\n", 2,
+         0.028316846592},
+        {"Time in minutes, discharge in litres per second\n0 0\n2 500\n", 120, 0.5},
+        {"# Inflow hydrograph in litres per second\n0 0\n2 500\n", 2, 0.5},
+        {"# Units: l/s\nt,G1\n0,0\n2,500\n", 2, 0.5},
+        {"t,Valeur (en l/s)\n0,0\n2,500\n", 2, 0.5},
+        {"T Q(2)\nmin l/s\n0 0\n2 500\n", 120, 0.5},
+        // None of these is the column's.
+        {"# Catchment of the flow gauge (km2)\nt,flow\n0,0\n2,3\n", 2, 3},
+        {"# Peak flow 120 ft3/s\nt,flow\n0,0\n2,3\n", 2, 3},
+        {"# Flow, converted from ft3/s\nt,flow\n0,0\n2,3\n", 2, 3},
+        {"# Flow in cfs\nt,flow (m3/s)\n0,0\n2,3\n", 2, 3},
+    };
+    assert_samples(samples, COUNT_OF(samples), (table_options_t){.wanted = "m3/s"});
+}
+
+static void what_cannot_be_honoured_is_refused_by_name(void **state)
+{
+    (void)state;
+    const table_options_t flow = {.wanted = "m3/s"}, paris = {.zone = "Europe/Paris"};
+    const table_options_t in_utc = {.start = &(date_t){.zoned = true}};
+    const struct {
+        refusal_t refusal;
+        table_options_t options;
+    } cases[] = {
+        {{"# River Lee (l/s)\nt,G1\n0,1\n1,2\n", "q:1: 'l/s' is in a caption"}, flow},
+        {{"# Flow in gallons per minute\n0 1\n1 2\n", "'gallons' in this caption"}, flow},
+        {{"site,date,q\nA,2024-03-13,dry\nA,2024-03-14,1\nA,2024-03-15,3\n", "q:2: 'A,2024"}, flow},
+        {{"site,date,q\nA,2024-02-30,2\nA,2024-03-01,1\nA,2024-03-02,3\n", "q:2: 'A,2024"}, flow},
+        {{"t,note,q\n0,\"a\nb\",1\n0,c,2\n", "q:4: the time is repeated"}, flow},
+        {{"date (IST),q\n2024-03-12,1\n", "'IST' is not one known time zone"}, in_utc},
+        {{"date,tz,q\n2024-03-12,EST,1\n2024-03-13,XDT,1\n", "q:3: the zone 'XDT'"}, flow},
+        {{"2024-03-31 02:30,1\n", "q:1: the clocks of Europe/Paris skip"}, paris},
+        {{"2024-03-12 02:30Z,1\n", "has a zone of its own"}, paris},
+        {{"0,1\n", "zone has no meaning"}, paris},
+        {{"0,1\n1,3\n2,0\n", "q:3: the running total falls"}, {.total = TOTAL_YES}},
+        {{"z,Q\n0.5,\n1.25,\n", "expected a surface and a discharge"}, {.against = AXIS_SURFACE}},
+    };
+    for (int i = 0; i < COUNT_OF(cases); i++) {
+        fault_t fault = {0};
+        table_t table = parse_with(cases[i].refusal.text, cases[i].options, &fault);
+        assert_refused(&fault, cases[i].refusal.message);
+        table_free(&table);
+    }
+}
+
 static void values_are_linear_between_rows(void **state)
 {
     (void)state;
@@ -214,6 +318,10 @@ int main(void)
         cmocka_unit_test(dates_count_from_the_first),
         cmocka_unit_test(titles_tell_the_columns_and_gaps_are_dropped),
         cmocka_unit_test(what_is_ambiguous_is_quoted),
+        cmocka_unit_test(zones_are_honoured_wherever_they_stand),
+        cmocka_unit_test(no_row_passes_for_a_caption),
+        cmocka_unit_test(a_caption_gives_its_unit_to_the_column_that_it_names),
+        cmocka_unit_test(what_cannot_be_honoured_is_refused_by_name),
         cmocka_unit_test(values_are_linear_between_rows),
         cmocka_unit_test(extreme_values_stay_finite),
     };
