@@ -65,7 +65,7 @@ class Choice:
         return self.only is None or kind in self.only
 
     def measurements(self, against: str, *names: str) -> list[Measured]:
-        return [m for m in self.measured if m.against == against and m.name in names]
+        return [m for m in self.measured if m.against == against and m.is_titled(names)]
 
     def wants(self, *names: str) -> bool:
         """Whether to draw a quantity that goes by any of these names."""

@@ -11,7 +11,7 @@ from pathlib import Path
 from . import figures, plot_animation, plot_fields, plot_histories, plot_studies
 from .common import BAD_INPUT, Fault, notice
 from .figures import Choice, Figures, Runs, formula, plain
-from .measurements import read_measured
+from .measurements import read_measured, start_of
 from .results import Results, read
 from .style import Style
 from .vtk import SERIES_FILES
@@ -28,7 +28,7 @@ def choice_of(options: argparse.Namespace, runs: list[Results]) -> Choice:
     style = Style(**given)
     if not style.dpi and (style.size or options.format in ("pdf", "svg")):
         style.dpi = figures.DPI if options.format == "gif" else FINE_DPI
-    starts = {run.case.get("time", {}).get("start") for run in runs} if options.measured else set()
+    starts = {start_of(run) for run in runs} if options.measured else set()
     start = starts.pop() if len(starts) == 1 else None
     measured = [column for path in options.measured for column in read_measured(path, start)]
     return Choice(options.time, options.fields, only=options.only, measured=measured, style=style)

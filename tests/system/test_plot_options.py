@@ -108,12 +108,21 @@ def test_measurements_are_converted_and_never_dropped_in_silence(flood, drawn, t
         ("time,pier.h (m/s)\n0,1\n", "is in m/s; give it in m"),
         ("index,pier.h\n0,1\n", "it must be time"),
         ("time,pier.h\n0,1\n1,high\n", "seen.csv:3: "),
-        ("time;pier.h\n0;1,250\n", "give numbers as 1234.5"),
+        ("time\tpier.h\n0\t1,250\n", "may mark decimals or thousands"),
         ("date,pier.h\n2007-06-08 14:30,1\n", "needs time.start"),
     ]:
         table.write_text(text)
         with pytest.raises(Fault, match=words):
             drawn("first.out/gauges.csv", "--measured", table)
+
+
+def test_measurements_are_read_as_a_case_reads_a_table(flood, drawn, tmp_path):
+    """Here in UTF-16 with a caption and a row of units, out of order, beside a broken column."""
+    table = tmp_path / "seen.csv"
+    rows = 'Survey\nt;note;pier;other\nms;;in;furlong\n100;"a\nb";40,5;1\n0;;41;1\n0;;42;1\n'
+    table.write_text(rows, encoding="utf-16")
+    (panel, _) = drawn("first.out/gauges.csv", "--measured", table, "--fields", "h")["gauges"].axes
+    assert np.allclose(panel.lines[1].get_xydata(), [[0.1, 1.0287], [0, 1.0414], [0, 1.0668]])
 
 
 def test_axes_follow_the_options(flood, drawn, capsys):
