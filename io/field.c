@@ -135,6 +135,7 @@ static bool add_term(const field_reader_t *reader, input_t *input, double *varia
     *term = (term_t){input, variable, 1};
     field->in_time |= input_varies_in_time(input);
     field->in_space |= !input_varies_in_time(input);
+    input->on_cells |= strncmp(reader->section, "integral.", strlen("integral.")) == 0;
     input->is_length |= reader->key->unit && strcmp(reader->key->unit, "m") == 0;
     if (input->table.assumed_time && is_usually_steady(reader))
         notes_add(&input_set_of(reader->config)->notes,

@@ -46,7 +46,7 @@ typedef struct {
 
     polygons_t polygons;
     double outside;
-    bool on_cells; // cells have asked for them, and each that holds a centroid is marked
+    bool on_cells; // cells use them, and each that holds a centroid is marked
 
     input_cells_t cells;
 } input_t;

@@ -183,8 +183,9 @@ static bool is_first_row(sheet_t *sheet, const sheet_line_t *line, const sheet_l
     const census_t census = census_of(sheet, line->text);
     if (census.leading_data >= 2)
         return true;
-    if (census.data < 2 || census.numeric_text || *line->text == ';' ||
-        (sheet->separator == BLANK && !census.dated))
+    if (census.data < 2 || *line->text == ';' ||
+        (sheet->separator == BLANK ? census.numeric_text || !census.dated
+                                   : census.numeric_text && !census.dated))
         return false;
     while (++line < end && !sheet_holds_nothing(line->text)) {
         const census_t next = census_of(sheet, line->text);

@@ -186,24 +186,29 @@ static const char *row_description(const table_options_t *options)
                : "a time or a date such as 2024-03-12 08:30, then a number without thousands marks";
 }
 
-// A line under the titles that has digits for the axis and a number for the value is a broken row.
-static const sheet_line_t *find_broken_row(const table_reader_t *reader)
+// A line between the titles and the rows may be a broken row, or a caption such as "Station,1204".
+static bool check_line_under_titles(const table_reader_t *reader, const sheet_line_t *line)
 {
+    enum { SHORTEST_DATE = 6 };
     sheet_t *sheet = reader->sheet;
-    for (const sheet_line_t *line = sheet->heads; sheet->title_line && line < sheet->rows; line++) {
-        if (line->number <= sheet->title_line || line->number == sheet->unit_line ||
-            sheet_holds_nothing(line->text))
-            continue;
-        sheet_split(sheet, line->text);
-        // Nothing else would show that a rating curve has lost its first row.
-        if (reader->table->against == AXIS_SURFACE
-                ? line + 1 == sheet->rows && strpbrk(line->text, DIGITS)
-                : isdigit((unsigned char)*sheet_text(sheet, reader->axis).text) &&
-                      (reader->dated || sheet_cell(sheet, reader->value)->kind == CELL_NUMBER) &&
-                      sheet_cell(sheet, reader->axis)->length > (reader->dated ? 5 : 0))
-            return line;
-    }
-    return NULL;
+    sheet_split(sheet, line->text);
+    const excerpt_t at = sheet_text(sheet, reader->axis);
+    const bool valued = sheet_cell(sheet, reader->value)->kind == CELL_NUMBER;
+    const bool timed = isdigit((unsigned char)*at.text) &&
+                       (reader->dated ? strlen(at.text) >= SHORTEST_DATE : valued);
+    // Nothing else would show that a rating curve has lost its first row.
+    const bool rated = reader->table->against == AXIS_SURFACE && line + 1 == sheet->rows &&
+                       strpbrk(line->text, DIGITS);
+    if (timed || rated)
+        return sheet_refuse_row(sheet, line, row_description(reader->options), reader->fault);
+    if (valued)
+        notes_add(
+            reader->notes,
+            "%s:%ld: '%s' has a value but no %s, and is taken for a caption; mend it if it is "
+            "a row, or else start it with #",
+            sheet->path, line->number, EXCERPT(line->text),
+            reader->table->against == AXIS_T ? "time" : "position");
+    return true;
 }
 
 static bool check_whole(const table_reader_t *reader)
@@ -218,9 +223,10 @@ static bool check_whole(const table_reader_t *reader)
                       : table->against == AXIS_T && table->rows[0].at > 0 &&
                             sheet->title_line < suspect->number))
         return sheet_refuse_row(sheet, suspect, row_description(reader->options), reader->fault);
-    const sheet_line_t *broken = find_broken_row(reader);
-    if (broken)
-        return sheet_refuse_row(sheet, broken, row_description(reader->options), reader->fault);
+    for (const sheet_line_t *line = sheet->heads; sheet->title_line && line < sheet->rows; line++)
+        if (line->number > sheet->title_line && line->number != sheet->unit_line &&
+            !sheet_holds_nothing(line->text) && !check_line_under_titles(reader, line))
+            return false;
     if (reader->first_comma && !reader->marks.certain_comma && !sheet_has_semicolons(sheet))
         return REFUSE(reader, reader->first_comma,
                       "the comma in '%s' may mark decimals or thousands; write decimals with a "

@@ -39,7 +39,7 @@ bool table_may_hold_values(const table_reader_t *reader, int column);
 
 // table_units.c
 
-// Each takes the unit from the keys, the title or a caption.
+// Each takes the unit from the keys, the title, or elsewhere in the file.
 bool table_read_axis_unit(table_reader_t *reader);
 bool table_read_value_unit(table_reader_t *reader);
 

@@ -1,4 +1,5 @@
-// Finds the units of a table's columns, in the keys, the titles and the captions.
+// Finds the units of a table's columns, in the keys, the titles, a column of units and the
+// captions.
 #include <string.h>
 
 #include "io/table_reader.h"
@@ -198,12 +199,64 @@ bool table_read_axis_unit(table_reader_t *reader)
     return true;
 }
 
+// The column of text titled as units that follows the values, or else the first. NO_INDEX if none.
+static int find_unit_column(const table_reader_t *reader)
+{
+    int found = NO_INDEX;
+    for (int c = 0; c < reader->sheet->width; c++) {
+        const char *name = table_title_of(reader, c)->name.text;
+        const bool titled = repeats_title(name, "unit") || repeats_title(name, "units") ||
+                            repeats_title(name, "unit\u00E9");
+        if (titled && reader->sheet->columns[c].kind == CELL_GAP &&
+            (found == NO_INDEX || c == reader->value + 1))
+            found = c;
+    }
+    return found;
+}
+
+// Gives a title that has no unit the one that every row has in a column of its own.
+static bool heed_unit_column(const table_reader_t *reader, title_t *title)
+{
+    sheet_t *sheet = reader->sheet;
+    const int column = find_unit_column(reader);
+    excerpt_t first = {""};
+    bool known = false;
+    for (int r = 0; column != NO_INDEX && r < sheet->row_count; r++) {
+        sheet_split(sheet, sheet->rows[r].text);
+        const excerpt_t text = sheet_text(sheet, column);
+        if (sheet_cell(sheet, column)->kind == CELL_GAP)
+            continue;
+        if (!*first.text) {
+            first = text;
+            known = unit_parse(text.text, &(unit_t){0});
+        } else if (known && strcmp(text.text, first.text) != 0) {
+            return TABLE_REFUSE(reader, sheet->rows[r].number,
+                                "the unit changes from %s to %s; keep the rows of one unit",
+                                first.text, text.text);
+        }
+    }
+    if (known) {
+        unit_parse(first.text, &title->unit);
+        title->unit_text = first;
+        title->has = TITLE_KNOWN_UNIT;
+    } else if (*first.text) {
+        notes_add(reader->notes,
+                  "%s: '%s' in column %d is not a known unit, so the table is read as SI; unit in "
+                  "[input.NAME] settles it",
+                  sheet->path, first.text, column + 1);
+    }
+    return true;
+}
+
 bool table_read_value_unit(table_reader_t *reader)
 {
     const table_options_t *options = reader->options;
     title_t *title = &reader->table->title;
     *title = *table_title_of(reader, reader->value);
-    return settle_unit(reader, title, "unit", options->unit) &&
-           (options->unit || title->has != TITLE_NO_UNIT ||
-            heed_captions(reader, title, options->wanted, "unit"));
+    if (!settle_unit(reader, title, "unit", options->unit))
+        return false;
+    if (options->unit || title->has != TITLE_NO_UNIT)
+        return true;
+    return heed_unit_column(reader, title) &&
+           (title->has != TITLE_NO_UNIT || heed_captions(reader, title, options->wanted, "unit"));
 }

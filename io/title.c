@@ -88,8 +88,8 @@ static void read_brackets(title_t *title)
         const char *close = closing_bracket(open);
         const excerpt_t inside = trimmed(open + 1, (size_t)(close - open - 1));
         const char *unit = after_preposition(inside.text);
-        const bool argument =
-            is_one_of(unit, "t x y ") || !unit[strspn(unit, DIGITS)]; // Q(t), Q(2)
+        const bool argument = is_one_of(unit, "t x y ") ||
+                              (!unit[strspn(unit, DIGITS)] && strlen(unit) <= 2); // Q(t), Q(2)
         if (!argument && !take_unit(title, unit) && !take_leading_time(title, unit))
             mark_unknown(title, unit);
         open = close;

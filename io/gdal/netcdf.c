@@ -197,15 +197,20 @@ static bool lay_out(band_layout_t *layout, coordinate_t found[2], GDALDatasetH d
     return true;
 }
 
+// GDAL gives the whole file bands if it has one variable beside those of its coordinates. Else "".
+static const char *only_variable(GDALDatasetH whole)
+{
+    GDALRasterBandH band = GDALGetRasterCount(whole) > 0 ? GDALGetRasterBand(whole, 1) : NULL;
+    const char *name = band ? GDALGetMetadataItem(band, "NETCDF_VARNAME", NULL) : NULL;
+    return name ? name : "";
+}
+
 // The one that the case names, or else the only one.
 static bool choose_variable(excerpt_t *chosen, GDALDatasetH whole, const char *wanted,
                             const char *path, fault_t *fault)
 {
-    char **names = NULL;
-    if (GDALGetRasterCount(whole) > 0) {
-        const char *name = GDALGetMetadataItem(GDALGetRasterBand(whole, 1), "NETCDF_VARNAME", NULL);
-        names = CSLAddString(names, name ? name : "");
-    }
+    const char *only = only_variable(whole);
+    char **names = *only ? CSLAddString(NULL, only) : NULL;
     for (CSLConstList item = (CSLConstList)GDALGetMetadata(whole, "SUBDATASETS"); item && *item;
          item++)
         if (strstr(*item, "_NAME=NETCDF:") && strstr(*item, "\":"))
@@ -214,7 +219,7 @@ static bool choose_variable(excerpt_t *chosen, GDALDatasetH whole, const char *w
     const int count = CSLCount(names);
     for (int i = 0; i < count; i++) {
         nearest_offer(&nearest, names[i]);
-        if (wanted ? strcmp(wanted, names[i]) == 0 : count == 1)
+        if (wanted ? strcmp(wanted, names[i]) == 0 : i == 0 && (count == 1 || *only))
             *chosen = scan_excerpt(names[i], SIZE_MAX);
     }
     if (count == 0)
@@ -254,7 +259,8 @@ static bool has_transform_attribute(GDALDatasetH dataset)
 bool backend_open_netcdf(gis_file_t *file, GDALDatasetH whole, const char *name, const char *path,
                          const gis_request_t *request, fault_t *fault)
 {
-    const bool only = GDALGetRasterCount(whole) > 0;
+    const bool only = *only_variable(whole) &&
+                      (!request->variable || strcmp(request->variable, only_variable(whole)) == 0);
     const char *variable = file->variable.text;
     if (!only && strchr(name, '"'))
         return fault_input(fault, path, 0,
@@ -273,6 +279,9 @@ bool backend_open_netcdf(gis_file_t *file, GDALDatasetH whole, const char *name,
         }
         if (!dataset || GDALGetRasterCount(dataset) == 0)
             fault_input(fault, path, 0, "%s cannot be read: %s", variable, CPLGetLastErrorMsg());
+        else if (!placed && (found[0].direction == ALONG_X || found[1].direction == ALONG_Y))
+            fault_input(fault, path, 0,
+                        "%s is stored as (x, y), and lacks their coordinates; add them", variable);
         else if (!placed || lay_out(&layout, found, dataset, path, fault))
             backend_open_raster(file, dataset, placed ? &layout : NULL, path, request->band, fault);
     }

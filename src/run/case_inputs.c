@@ -4,6 +4,7 @@
 
 #include "base/alloc.h"
 #include "io/input.h"
+#include "mesh/geometry.h"
 
 // No ground is further from sea level than the Challenger Deep, in metres.
 static const double MOST_RELIEF = 11000;
@@ -143,14 +144,19 @@ static void review_raster(run_t *run, input_t *input, fault_t *fault)
 }
 
 // Makes the marks the same on every rank. A polygon off the mesh is not missed, and is marked too.
-static void share_marks(const comm_t *comm, input_t *input, box_t mesh)
+static void share_marks(const domain_t *domain, input_t *input, box_t mesh)
 {
     polygons_t *polygons = &input->polygons;
+    // An integral asks for no value before the run starts.
+    for (lidx_t cell = 0; input->on_cells && !input->cells.count && cell < domain->owned; cell++) {
+        const point_t centroid = geometry_centroid(&domain->mesh, cell);
+        polygons_mark(polygons, (vector_t){centroid.x, centroid.y});
+    }
     gidx_t *marks = alloc_zeroed((size_t)polygons->count + 1, sizeof *marks);
     for (int p = 0; p < polygons->count; p++)
         marks[p] = polygons->list[p].marked;
     marks[polygons->count] = input->on_cells;
-    comm_count(comm, marks, polygons->count + 1);
+    comm_count(&domain->comm, marks, polygons->count + 1);
     for (int p = 0; p < polygons->count; p++) {
         const box_t box = polygons->list[p].box;
         const bool overlaps = box.low.x < mesh.high.x && box.high.x > mesh.low.x &&
@@ -187,7 +193,7 @@ static void note_missed_polygons(run_t *run, const input_t *input)
 static void review_polygons(run_t *run, input_t *input, box_t mesh, fault_t *fault)
 {
     const box_t box = input->polygons.box;
-    share_marks(&run->comm, input, mesh);
+    share_marks(&run->problem.domain, input, mesh);
     if (!box_meets(box, mesh) && gis_could_be_degrees(box) && !gis_could_be_degrees(mesh))
         fault_input(fault, input->path, 0,
                     "its polygons lie off the mesh, around x = %.7g, y = %.7g, and seem to be in "

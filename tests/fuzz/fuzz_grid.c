@@ -18,10 +18,12 @@ static void check_grid(raster_t *raster)
     if (!(fmax(fmax(-around.x[0], around.x[1]), fmax(-around.y[0], around.y[1])) < 1e100))
         return; // no mesh lies there
     mesh_t mesh = rectangle_mesh(&around);
-    for (int mean = 0; mean < 2; mean++) {
+    enum { POINT, MEAN, NEAREST };
+    for (int sampling = POINT; sampling <= NEAREST; sampling++) {
+        raster->nearest = sampling == NEAREST;
         double values[CELLS];
         uint8_t results[CELLS];
-        raster_sample_cells(raster, &mesh, mean, values, results);
+        raster_sample_cells(raster, &mesh, sampling == MEAN, values, results);
         for (int cell = 0; cell < CELLS; cell++)
             require(results[cell] > RASTER_NEAR ||
                         (values[cell] >= raster->low && values[cell] <= raster->high),

@@ -117,6 +117,14 @@ def test_variable_picks_one_of_several(run, tmp_path):
     assert "variable elevation, 12 x 7 pixels of 10 x 10, x = 0 to 120" in result.stdout
 
 
+@slow
+def test_longitudes_and_latitudes_beside_a_variable_are_not_others(run, tmp_path):
+    save_grid(tmp_path / "a.asc", plane(X, Y[::-1, None]))
+    options = {"outputSRS": "EPSG:2154", "creationOptions": ["WRITE_LONLAT=YES", "FORMAT=NC4"]}
+    gdal.Translate(str(tmp_path / "ground.nc"), str(tmp_path / "a.asc"), **options)
+    assert misfit(run(SITE)) < 1e-12
+
+
 def test_depths_are_negative_elevations_but_stay_depths(run, tmp_path):
     save_netcdf(tmp_path / "ground.nc", positive="down")
     result = run(SITE, {"initial.h": "ground"})
@@ -213,3 +221,14 @@ def test_each_polygon_that_holds_no_centroid_is_named(run, tmp_path):
     (notice,) = result.summary["notices"]
     assert "feature 2, which spans x from 53 to 54" in notice
     assert result.summary["inputs"][0]["missed_features"] == [2]
+    summed = {"input.ground.file": "a.json", "model.bed": 0, "integral.built.value": "ground"}
+    assert run(SITE, summed).summary["notices"] == [notice]
+
+
+@slow
+def test_means_on_cells_of_half_a_pixel_bring_a_flood_when_points_do(run, shared_data):
+    """The reference is the same case sampled at points. Terraces would delay the flood by 6 %."""
+    settings = {"mesh.cells": "1344 352", "time.end": 1200, "output.vtk": "no"}
+    flow = run(shared_data / "boscastle" / "slow.ini", settings, ranks=2, timeout=900).integrals
+    arrived = np.abs(flow["village.volume_rate"]) > 13.6
+    assert flow["time"][arrived.argmax()] == pytest.approx(1097, rel=0.01)

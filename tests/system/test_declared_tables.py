@@ -131,6 +131,11 @@ TWO_TABLES = {
     "time.start": "2024-03-12 08:00",
 }
 MESSAGES = {
+    "q.txt:2: 'dawn,5' has a value but no time": (
+        "date,Q\ndawn,5\n2024-03-12,1\n2024-03-13,1\n",
+        RIVER,
+        0,
+    ),
     "cannot be converted to m/s; if it is a running total": ("t,rain (mm)\n0,1\n3600,2\n", RAIN, 2),
     "is in kg/s, which cannot be converted": ("t,Q (kg/s)\n0,1\n3600,2\n", RIVER, 2),
     "are in different zones": ("date (CET),Q\n2024-03-12,1\n2024-03-13,1\n", TWO_TABLES, 2),
