@@ -32,6 +32,8 @@ if_present = $(shell folder=$$(mktemp -d) && echo 'int main(void) { return 0; }'
 
 # HDF5 is optional: `make HDF5_PACKAGE=` leaves it out. On Debian a parallel build goes by its MPI's
 # name, and is the one that PETSc loads too. Some modules set HDF5_DIR to their lib folder.
+# conda-forge's HDF5 may have no file for pkg-config.
+HDF5_DIR ?= $(if $(CONDA_PYTHON),$(CONDA_PREFIX))
 HDF5_PREFIX := $(if $(HDF5_DIR),$(patsubst %/include/hdf5.h,%,$(firstword \
     $(wildcard $(HDF5_DIR)/include/hdf5.h $(HDF5_DIR)/../include/hdf5.h))))
 ifeq ($(origin HDF5_PACKAGE)$(HDF5_PREFIX),undefined)

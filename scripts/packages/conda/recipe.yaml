@@ -11,7 +11,7 @@ build:
     env:
       MAKEFLAGS: ${{ env.get("RESSAC_MAKEFLAGS", default="") }}
     content:
-      - make -j"$CPU_COUNT" install PREFIX="$PREFIX" CONDA_PYTHON="$PREFIX/bin/python3"
+      - make -j"$CPU_COUNT" install PREFIX="$PREFIX" HDF5_DIR="$PREFIX" CONDA_PYTHON="$PREFIX/bin/python3"
       - ln -sr "$PREFIX/share/ressac/scripts/ressac" "$SP_DIR/ressac"
 
 requirements:
@@ -49,7 +49,7 @@ requirements:
 
 tests:
   - script:
-      - ressac check "$PREFIX/share/ressac/cases/shallow_water/dam_break.ini"
+      - ressac check "$PREFIX/share/ressac/cases/shallow_water/dam_break.ini" --set output.format=vtkhdf
       - python -c "import ressac; ressac.run"
 
 about:

@@ -26,7 +26,7 @@ run = ressac.run(sys.argv[1] + "/two_fluid/faucet.ini", ranks=2, quiet=True)
 assert run.summary["ranks"] == 2 and run.summary["errors"]["void"]["l1"] < 0.0224
 assert run.summary["version"] == ressac.__version__
 
-# These two need the modules of PETSc and GDAL.
+# These two need PETSc, GDAL and HDF5, each of which a build leaves out if it is not found.
 ressac.run(sys.argv[1] + "/darcy/sine.ini", quiet=True)
 pond = {
     "mesh": {"x": [1, 3], "y": [1, 3], "cells": [2, 2]},
@@ -34,6 +34,7 @@ pond = {
     "initial": {"h": 1},
     "boundary.default": {"type": "wall"},
     "time": {"end": 0.01},
+    "output": {"format": "vtkhdf"},
 }
 assert abs(ressac.run(pond, quiet=True).snapshot()["bed"] - 7).max() < 1e-12
 print(ressac.__version__, ressac.__file__)
