@@ -14,6 +14,7 @@ import signal
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 
@@ -23,10 +24,11 @@ from .common import BAD_INPUT, NUMERICAL, OUTPUT, STOPPED, Fault, save_text
 from .results import Fields, Results
 
 PR_SET_PDEATHSIG = 1
+REPEAT_SECONDS = 1  # mpirun drops a signal that comes before it has started the ranks
 KILL_SECONDS = 5  # that a launcher gets to end its ranks
 
-# Open MPI frames what it has to say about a rank that exited with a failure.
-LAUNCHER_REMARK = re.compile(r"^-{40,}\n.*?^-{40,}$", re.DOTALL | re.MULTILINE)
+# What Open MPI says of a rank that exited with a failure, and of a signal.
+LAUNCHER_REMARK = re.compile(r"(?m)^-{40,}\n(.*\n)*?-{40,}$|^\S+: Forwarding signal .*")
 
 
 class Finished(Results):
@@ -95,13 +97,17 @@ class Job:
         else:
             self.complaints.append(line)
 
-    def follow(self) -> None:
+    def follow(self, *, stopping: bool = False) -> None:
         """Passes on the run's lines until it ends. A notebook shows only what Python prints."""
+        due = time.monotonic()
         with selectors.DefaultSelector() as selector:
             for stream in self.unfinished:
                 selector.register(getattr(self.process, stream), selectors.EVENT_READ, stream)
             while selector.get_map():
-                for key, _ in selector.select():
+                if stopping and time.monotonic() >= due:
+                    self.process.send_signal(signal.SIGUSR1)
+                    due = time.monotonic() + REPEAT_SECONDS
+                for key, _ in selector.select(REPEAT_SECONDS if stopping else None):
                     chunk = os.read(key.fd, 1 << 16)
                     text = self.unfinished[key.data] + (chunk or b"\n")
                     *lines, self.unfinished[key.data] = text.split(b"\n")
@@ -112,11 +118,15 @@ class Job:
         self.process.wait()
 
     def message(self) -> str:
-        status, said = self.process.returncode, "\n".join(self.complaints)
-        own = LAUNCHER_REMARK.sub("", said).strip()
-        if own and status in (BAD_INPUT, NUMERICAL, OUTPUT, STOPPED):
-            return own
-        return f"{said}\n{shlex.join(self.command)}: ended with status {status}".strip()
+        """The run's own, without the launcher's remarks."""
+        return LAUNCHER_REMARK.sub("", "\n".join(self.complaints)).strip()
+
+    def fault(self) -> Fault:
+        status = self.process.returncode
+        if self.message() and status in (BAD_INPUT, NUMERICAL, OUTPUT, STOPPED):
+            return Fault(status, self.message())
+        ending = f"{shlex.join(self.command)}: ended with status {status}"
+        return Fault(BAD_INPUT, "\n".join([*self.complaints, ending]))
 
     def finish(self) -> None:
         """Ctrl-C stops the run with a checkpoint, and a second one stops it at once."""
@@ -124,16 +134,14 @@ class Job:
             try:
                 self.follow()
             except KeyboardInterrupt:
-                self.process.send_signal(signal.SIGUSR1)
-                self.follow()
-                if self.process.returncode == STOPPED:
+                self.follow(stopping=True)
+                if self.message():
                     print(self.message(), file=sys.stderr)
                 raise
             finally:
                 self.kill()
-        if status := self.process.returncode:
-            known = status in (NUMERICAL, OUTPUT, STOPPED)
-            raise Fault(status if known else BAD_INPUT, self.message())
+        if self.process.returncode != 0:
+            raise self.fault()
         for line in self.complaints:
             print(line, file=sys.stderr)
 

@@ -103,27 +103,31 @@ def test_a_later_run_does_not_pass_for_an_earlier_one():
         first.snapshot()
 
 
-def start_endless_run(ranks):
-    keys = {"time.end": 1e9}
-    script = f"import ressac; ressac.run({POND!r}, {keys}, {ranks})"
+def start_endless_run(ranks, launcher=None):
+    case = json.dumps({**POND, "time": {"end": 1e9}}, default=lambda value: value.tolist())
+    script = f"import ressac; ressac.run({case}, ranks={ranks}, launcher={launcher!r})"
     process = harness.start(
-        [sys.executable, "-c", f"from numpy import *; import numpy as np; {script}"],
+        [sys.executable, "-c", script],
         env=harness.PYTHON_ENVIRONMENT,
         preexec_fn=lambda: (signal.signal(signal.SIGINT, signal.SIG_DFL), signal.alarm(100)),
     )
-    assert "cells and" in process.stdout.readline(), "its lines come as it runs"
+    assert process.stdout.readline(), "its lines come as it runs"
     return process
 
 
-@harness.cross(ranks=[2, 1, 7])
-def test_ctrl_c_leaves_a_checkpoint_to_continue(ranks):
-    with start_endless_run(ranks) as process:
+# As mpirun does, it drops the signals that come while it starts.
+SLOW_LAUNCHER = """sh -c 'trap "" USR1; echo starting; sleep 0.5; exec "$@"' {ranks}"""
+
+
+@harness.cross(start=[(2, None), (1, None), (7, None), (1, SLOW_LAUNCHER)])
+def test_ctrl_c_leaves_a_checkpoint_to_continue(start):
+    with start_endless_run(*start) as process:
         try:
             os.killpg(process.pid, signal.SIGINT)
             said = process.communicate(timeout=harness.TIMEOUT)[1]
         finally:
             harness.kill(process)
-    assert "--restart" in said and said.endswith("KeyboardInterrupt\n")
+    assert said.startswith("case.out/checkpoint.h5: ") and said.endswith("KeyboardInterrupt\n")
     steps = json.loads(Path("case.out/summary.json").read_text())["steps"] + 5
     keys = {"time.end": 1e9, "time.steps": steps}
     assert package.run(POND, set=keys, restart=True).summary["steps"] == steps
