@@ -87,8 +87,25 @@ const char *series_file(series_format_t format)
     return format == SERIES_VTK ? index_name : format == SERIES_VTKHDF ? vtkhdf_name : NULL;
 }
 
+// The snapshots of an adaptive run cannot be paired in any case.
+static void review_order(const series_t *series, notes_t *notes)
+{
+    int unlike = NO_INDEX;
+    for (int i = series->count - 1; !series->domain->adapts && unlike < 0 && i >= 0; i--) {
+        char *name = alloc_format(SNAPSHOT ".pvtu", i);
+        if (vtk_lists_otherwise(series->domain, &series->plan->layout, series->folder, name))
+            unlike = i;
+        free(name);
+    }
+    if (unlike >= 0)
+        notes_add(notes,
+                  "%s/%s: the snapshots until t = %.9g list their cells or points in another order "
+                  "than those to come; do not apply ParaView's temporal filters across that time",
+                  series->folder, index_name, series->times[unlike]);
+}
+
 bool series_open(series_t *series, const series_plan_t *plan, const domain_t *domain,
-                 const char *folder, fault_t *fault)
+                 const char *folder, notes_t *notes, fault_t *fault)
 {
     series->plan = plan;
     series->domain = domain;
@@ -100,12 +117,14 @@ bool series_open(series_t *series, const series_plan_t *plan, const domain_t *do
             fault, STATUS_BAD_INPUT,
             "%s/%s: the run began in another output.format; restore that, or move this file away",
             folder, other);
+    if (domain->comm.rank == 0 && plan->format == SERIES_VTK)
+        review_order(series, notes);
     if (!comm_agree(&domain->comm, fault) || plan->format != SERIES_VTKHDF)
         return fault_clear(fault);
     char *path = alloc_format("%s/%s", folder, vtkhdf_name);
     series->vtkhdf = vtkhdf_create(domain, &plan->layout, path);
     free(path);
-    return series->count == 0 || vtkhdf_resume(series->vtkhdf, series_last(series), fault);
+    return series->count == 0 || vtkhdf_resume(series->vtkhdf, series_last(series), notes, fault);
 }
 
 bool series_start(series_t *series, fault_t *fault)
@@ -147,7 +166,8 @@ bool series_add(series_t *series, const vtk_content_t *content, fault_t *fault)
     if (!with_vtk)
         return !series->vtkhdf || vtkhdf_add(series->vtkhdf, content, fault);
     char *name = alloc_format(SNAPSHOT, series->count - 1);
-    if (vtk_write(domain, &series->plan->layout, content, folder, name, fault) &&
+    vtk_grid_follow(&series->grid, domain, &series->plan->layout);
+    if (vtk_write(&series->grid, &series->plan->layout, content, folder, name, fault) &&
         domain->comm.rank == 0 && !extend_index(series, folder))
         write_index(series, folder, fault);
     free(name);
@@ -179,6 +199,7 @@ double series_last(const series_t *series)
 
 void series_free(series_t *series)
 {
+    vtk_grid_free(&series->grid);
     vtkhdf_free(series->vtkhdf);
     free(series->times);
     free(series->listed);

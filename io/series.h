@@ -2,6 +2,7 @@
 // solution.vtkhdf. Functions that take a fault are collective.
 #pragma once
 
+#include "io/vtk.h"
 #include "io/vtkhdf.h"
 
 typedef enum { SERIES_VTK, SERIES_VTKHDF, SERIES_NO_FILES } series_format_t;
@@ -22,6 +23,7 @@ typedef struct {
     bool *listed;       // in solution.pvd
     int synced;         // how many of those are known to be on the disk
     int64_t index_size; // on rank 0: of solution.pvd less its closing tags, or 0 if there is none
+    vtk_grid_t grid;    // of the last .pvtu file
     vtkhdf_t *vtkhdf;
 } series_t;
 
@@ -31,7 +33,7 @@ const char *series_file(series_format_t format);
 // For a restart, `count` and `times` are set already, and files that the plan cannot continue are
 // refused. It changes no file. Its arguments must outlive the series.
 bool series_open(series_t *series, const series_plan_t *plan, const domain_t *domain,
-                 const char *folder, fault_t *fault);
+                 const char *folder, notes_t *notes, fault_t *fault);
 
 // Lists those snapshots whose files exist, and removes all later ones from the folder.
 bool series_start(series_t *series, fault_t *fault);

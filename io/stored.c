@@ -1,210 +1,164 @@
-// The XML is that which vtk.c and series.c write, and no other.
+// A part may hold the whole mesh, which no rank is to load. A piece is therefore a run of a part's
+// cells, with a point for each of their corners.
 #include "io/stored.h"
 
-#include <stdio.h>
+#include <math.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <zlib.h>
 
 #include "base/alloc.h"
+#include "io/stored_parts.h"
+#include "mesh/mesh.h"
 
-enum { MOST_HEADER_BYTES = 1 << 16, MOST_PACKING = 1100 }; // zlib packs by 1,032 at most
+enum {
+    PIECE_CELLS = 1 << 16,
+    WINDOW_POINTS = 1 << 12, // read at once; most of a piece's points are in a few such runs
+};
+
+typedef struct {
+    int part;
+    size_t first, count;
+} cell_run_t;
 
 typedef struct {
     stored_t stored;
-    char **pieces; // their paths
-} stored_vtk_t;
+    stored_parts_t *parts;
+    cell_run_t *runs; // by piece
+} stored_pieces_t;
 
 bool stored_refuse(const char *path, fault_t *fault)
 {
     return fault_input(fault, path, 0, "cannot be read, is damaged, or was not written by ressac");
 }
 
-// The value of the first attribute of that name on the line, or an empty one. To be freed.
-static char *attribute(const char *line, const char *name)
+static stored_array_t refuse_array(const stored_parts_t *parts, stored_array_t array,
+                                   fault_t *fault)
 {
-    char *start = alloc_format(" %s=\"", name);
-    const char *found = strstr(line, start);
-    const char *value = found && found < strchrnul(line, '\n') ? found + strlen(start) : "";
-    free(start);
-    return alloc_format("%.*s", (int)strcspn(value, "\""), value);
+    free(array.values);
+    stored_refuse(parts->path, fault);
+    return (stored_array_t){0};
 }
 
-static double number_attribute(const char *line, const char *name)
+// The ends of a run's cells, counted from `*start`, the place of its first corner in the part.
+static stored_array_t read_ends(stored_parts_t *parts, cell_run_t run, double *start,
+                                fault_t *fault)
 {
-    char *text = attribute(line, name);
-    const double number = *text ? strtod(text, NULL) : -1;
-    free(text);
-    return number;
+    const size_t before = run.first > 0;
+    stored_array_t ends =
+        parts->read(parts, run.part, "offsets", run.first - before, run.count + before, fault);
+    if (!ends.values)
+        return refuse_array(parts, ends, fault);
+    *start = before ? ends.values[0] : 0;
+    ends.rows = run.count;
+    for (size_t cell = 0; cell < run.count; cell++)
+        ends.values[cell] = ends.values[cell + before] - *start;
+    const double corners = ends.values[run.count - 1];
+    return *start >= 0 && *start <= INT32_MAX && corners >= 0 &&
+                   corners <= (double)(MESH_SIDES * run.count)
+               ? ends
+               : refuse_array(parts, ends, fault);
 }
 
-static bool read_size(FILE *file, uint64_t most, uint64_t *size)
+// The index of each corner's point in the part.
+static stored_array_t read_corners(stored_parts_t *parts, cell_run_t run, fault_t *fault)
 {
-    return fread(size, sizeof *size, 1, file) == 1 && *size <= most;
+    double start = 0;
+    const stored_array_t ends = read_ends(parts, run, &start, fault);
+    if (!ends.values)
+        return ends;
+    const stored_array_t corners = parts->read(parts, run.part, "connectivity", (size_t)start,
+                                               (size_t)ends.values[run.count - 1], fault);
+    free(ends.values);
+    bool fits = corners.values != NULL;
+    for (size_t k = 0; fits && k < corners.rows; k++)
+        fits = corners.values[k] >= 0 && corners.values[k] < parts->points[run.part];
+    return fits ? corners : refuse_array(parts, corners, fault);
 }
 
-static bool unpack_block(FILE *file, uint64_t packed_size, char *into, uint64_t size)
+static stored_array_t read_points(stored_parts_t *parts, cell_run_t run, fault_t *fault)
 {
-    Bytef *packed = alloc_resize(NULL, packed_size + 1, 1);
-    uLongf found = size;
-    const bool done = fread(packed, 1, packed_size, file) == packed_size &&
-                      uncompress((Bytef *)into, &found, packed, packed_size) == Z_OK &&
-                      found == size;
-    free(packed);
-    return done;
-}
-
-static bool read_packed(FILE *file, uint64_t file_size, char **bytes, uint64_t *size)
-{
-    uint64_t count = 0, block = 0, last = 0;
-    if (!read_size(file, file_size / sizeof count, &count) || !read_size(file, INT32_MAX, &block) ||
-        !read_size(file, block, &last) ||
-        (double)count * (double)block > MOST_PACKING * (double)file_size + (double)block)
-        return false;
-    *size = count * block - (count > 0 && last > 0 ? block - last : 0);
-    *bytes = alloc_resize(NULL, *size + 1, 1);
-    uint64_t *sizes = alloc_zeroed(count, sizeof *sizes);
-    bool done = true;
-    for (uint64_t b = 0; done && b < count; b++)
-        done = read_size(file, file_size, &sizes[b]);
-    for (uint64_t b = 0; done && b < count; b++)
-        done = unpack_block(file, sizes[b], *bytes + b * block,
-                            b + 1 < count ? block : *size - b * block);
-    free(sizes);
-    return done;
-}
-
-static bool read_bytes(FILE *file, bool packed, char **bytes, uint64_t *size)
-{
-    struct stat status;
-    if (fstat(fileno(file), &status) != 0)
-        return false;
-    if (packed)
-        return read_packed(file, (uint64_t)status.st_size, bytes, size);
-    if (!read_size(file, (uint64_t)status.st_size, size))
-        return false;
-    *bytes = alloc_resize(NULL, *size + 1, 1);
-    return fread(*bytes, 1, *size, file) == *size;
-}
-
-static stored_array_t decode(const void *bytes, uint64_t size, const char *type, size_t width)
-{
-    const bool is_real = strncmp(type, "Float", strlen("Float")) == 0, is_long = strstr(type, "64");
-    const size_t count = size / (is_long ? sizeof(double) : sizeof(float));
-    stored_array_t array = {alloc_zeroed(count, sizeof(double)), count / width, width};
-    for (size_t i = 0; i < count; i++)
-        array.values[i] = is_real
-                              ? (is_long ? ((const double *)bytes)[i] : ((const float *)bytes)[i])
-                          : is_long ? (double)((const int64_t *)bytes)[i]
-                                    : ((const int32_t *)bytes)[i];
-    return array;
-}
-
-// `line` is the array's in the header, and `origin` where the appended data start.
-static stored_array_t read_entry(FILE *file, const char *line, long origin, bool packed)
-{
-    const double offset = number_attribute(line, "offset"),
-                 width = number_attribute(line, "NumberOfComponents");
-    char *type = attribute(line, "type"), *bytes = NULL;
-    uint64_t size = 0;
-    stored_array_t array = {0};
-    if (offset >= 0 && offset < (double)(INT64_MAX / 2) && (width == 1 || width == 3) &&
-        fseek(file, origin + (long)offset, SEEK_SET) == 0 &&
-        read_bytes(file, packed, &bytes, &size))
-        array = decode(bytes, size, type, (size_t)width);
-    free(bytes);
-    free(type);
-    return array;
-}
-
-static stored_array_t read_array(stored_t *stored, int piece, const char *name, fault_t *fault)
-{
-    static const char data_mark[] = "<AppendedData encoding=\"raw\">\n_";
-    const char *order = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? "LittleEndian" : "BigEndian";
-    const char *path = ((stored_vtk_t *)stored)->pieces[piece];
-    char *header = alloc_zeroed(MOST_HEADER_BYTES + 1, 1),
-         *title = alloc_format(" Name=\"%s\"", name);
-    FILE *file = fopen(path, "rb");
-    char *end =
-        file && fread(header, 1, MOST_HEADER_BYTES, file) > 0 ? strstr(header, data_mark) : NULL;
-    stored_array_t array = {0};
-    const char *line = NULL;
-    if (end) {
-        *end = '\0';
-        line = strstr(header, title);
+    const stored_array_t corners = read_corners(parts, run, fault);
+    if (!corners.values)
+        return corners;
+    const size_t total = (size_t)parts->points[run.part], count = total / WINDOW_POINTS + 1;
+    stored_array_t *windows = alloc_zeroed(count, sizeof *windows);
+    stored_array_t points = {alloc_zeroed(corners.rows, sizeof(double[3])), corners.rows, 3};
+    for (size_t k = 0; k < corners.rows; k++) {
+        const size_t point = (size_t)corners.values[k], inside = point % WINDOW_POINTS;
+        const size_t first = point - inside, left = total - first;
+        stored_array_t *window = &windows[point / WINDOW_POINTS];
+        if (!window->values)
+            *window = parts->read(parts, run.part, "Points", first,
+                                  left < WINDOW_POINTS ? left : WINDOW_POINTS, fault);
+        if (!window->values || window->width != 3) {
+            points = refuse_array(parts, points, fault);
+            break;
+        }
+        memcpy(points.values + 3 * k, window->values + 3 * inside, sizeof(double[3]));
     }
-    while (line && line > header && line[-1] != '\n')
-        line--;
-    if (line && strstr(header, order))
-        array = read_entry(file, line, end - header + (long)strlen(data_mark),
-                           strstr(header, "compressor="));
-    if (!end || (line && !array.values))
-        stored_refuse(path, fault);
-    if (file)
-        fclose(file);
-    free(title);
-    free(header);
-    return array;
+    for (size_t w = 0; w < count; w++)
+        free(windows[w].values);
+    free(windows);
+    free(corners.values);
+    return points;
 }
 
-static void close_series(stored_t *stored)
+static stored_array_t read_piece(stored_t *stored, int piece, const char *name, fault_t *fault)
 {
-    stored_vtk_t *series = (stored_vtk_t *)stored;
-    for (int piece = 0; piece < stored->piece_count; piece++)
-        free(series->pieces[piece]);
-    free(series->pieces);
-    free(stored->path);
-    free(series);
+    stored_parts_t *parts = ((stored_pieces_t *)stored)->parts;
+    const cell_run_t run = ((stored_pieces_t *)stored)->runs[piece];
+    if (strcmp(name, "Points") == 0)
+        return read_points(parts, run, fault);
+    if (strcmp(name, "offsets") == 0)
+        return read_ends(parts, run, &(double){0}, fault);
+    if (strcmp(name, "connectivity") != 0)
+        return parts->read(parts, run.part, name, run.first, run.count, fault);
+    const stored_array_t corners = read_corners(parts, run, fault);
+    for (size_t k = 0; k < corners.rows; k++)
+        corners.values[k] = (double)k;
+    return corners;
 }
 
-// Calls `take` on each line of the file that has the element. False if there is no such file.
-static bool scan_lines(stored_vtk_t *series, const char *folder, const char *element,
-                       void (*take)(stored_vtk_t *, const char *folder, const char *line))
+static void close_parts(stored_parts_t *parts)
 {
-    FILE *file = fopen(series->stored.path, "r");
-    if (!file)
-        return false;
-    char *line = NULL;
-    size_t room = 0;
-    while (getline(&line, &room, file) > 0)
-        if (strstr(line, element))
-            take(series, folder, line);
-    free(line);
-    fclose(file);
-    return true;
+    free(parts->path);
+    free(parts->cells);
+    free(parts->points);
+    parts->close(parts);
 }
 
-static char *path_in(const char *folder, const char *line, const char *key)
+static void close_pieces(stored_t *stored)
 {
-    char *name = attribute(line, key), *path = alloc_format("%s/%s", folder, name);
-    free(name);
-    return path;
+    stored_pieces_t *pieces = (stored_pieces_t *)stored;
+    close_parts(pieces->parts);
+    free(pieces->runs);
+    free(pieces);
 }
 
-static void take_snapshot(stored_vtk_t *series, const char *folder, const char *line)
+static bool is_count(double number)
 {
-    free(series->stored.path);
-    series->stored.path = path_in(folder, line, "file");
-    series->stored.time = number_attribute(line, "timestep");
+    return number >= 0 && number <= INT32_MAX && number == floor(number);
 }
 
-static void take_piece(stored_vtk_t *series, const char *folder, const char *line)
+stored_t *stored_cut(stored_parts_t *parts, bool whole, fault_t *fault)
 {
-    series->pieces =
-        alloc_resize(series->pieces, (size_t)series->stored.piece_count + 1, sizeof(char *));
-    series->pieces[series->stored.piece_count++] = path_in(folder, line, "Source");
-}
-
-stored_t *stored_open_vtk(const char *folder, fault_t *fault)
-{
-    stored_vtk_t *series = alloc_zeroed(1, sizeof *series);
-    series->stored = (stored_t){
-        .path = alloc_format("%s/solution.pvd", folder), .read = read_array, .close = close_series};
-    if (scan_lines(series, folder, "<DataSet ", take_snapshot)) {
-        if (scan_lines(series, folder, "<Piece ", take_piece) && series->stored.piece_count > 0)
-            return &series->stored;
-        stored_refuse(series->stored.path, fault);
+    double count = 0;
+    for (int part = 0; whole && part < parts->count; part++) {
+        whole = is_count(parts->cells[part]) && is_count(parts->points[part]);
+        count += ceil(parts->cells[part] / PIECE_CELLS);
     }
-    close_series(&series->stored);
-    return NULL;
+    if (!whole || count == 0 || !is_count(count)) {
+        stored_refuse(parts->path, fault);
+        close_parts(parts);
+        return NULL;
+    }
+    stored_pieces_t *pieces = alloc_zeroed(1, sizeof *pieces);
+    *pieces = (stored_pieces_t){
+        .stored = {parts->path, parts->time, (int)count, read_piece, close_pieces}, .parts = parts};
+    cell_run_t *run = ALLOC(pieces->runs, count);
+    for (int part = 0; part < parts->count; part++)
+        for (size_t first = 0, cells = (size_t)parts->cells[part]; first < cells;
+             first += PIECE_CELLS)
+            *run++ = (cell_run_t){part, first,
+                                  cells - first < PIECE_CELLS ? cells - first : PIECE_CELLS};
+    return &pieces->stored;
 }

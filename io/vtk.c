@@ -1,109 +1,85 @@
-// The layout is that of "XML File Formats" in the VTK documentation, with raw appended data: each
-// array is its size in bytes, as a 64-bit integer, followed by its values. A compressed array
-// is a header of such integers (the number of blocks, the size of a block and of the last one, and
-// each block's compressed size), followed by the blocks.
+// The XML is that of "XML File Formats" in the VTK documentation.
 #include "io/vtk.h"
 
 #include <dirent.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <fnmatch.h>
 #include <inttypes.h>
 #include <string.h>
 #include <unistd.h>
-#include <zlib.h>
 
 #include "base/alloc.h"
 #include "io/decimal.h"
 #include "io/output_file.h"
+#include "io/vtk_appended.h"
 
 #define PIECE "rank_%04d.vtu"
 
-enum { BUFFER_BYTES = 3 << 14 }; // a multiple of every item's size, so that blocks fill exactly
-enum { BLOCK_COUNT, BLOCK_SIZE, LAST_SIZE, FIRST_SIZE };
-enum { POINTS, CONNECTIVITY, OFFSETS, TYPES, CELL_ID, RANK, FIRST_VALUE };
+// ParaView 5.11 reads the XML in steps of READ_BYTES, and hands the tag of the appended data to
+// expat in scraps. From 2.6 on, expat puts off parsing until its scraps have doubled in length, and
+// ParaView meanwhile reads on into the raw data, and fails. The tag is parsed in time if a step
+// ends TAG_CUT bytes into it, or if the first step reads the whole file.
+enum { READ_BYTES = 4096, TAG_CUT = 18 };
 
-// One array, on its way to its own stretch of the file.
-typedef struct {
+static const char data_opening[] = "<AppendedData encoding=\"raw\">\n_",
+                  data_closing[] = "\n</AppendedData>\n</VTKFile>\n";
+
+static const struct {
     const char *name, *type;
-    int components;
-    int64_t bytes;
-    int64_t place; // from the start of the appended data: where the buffer goes next
-    size_t waiting;
-    char *buffer;
-
-    // If compressed, it waits whole in memory: its header, and then its blocks.
-    char *packed;
-    size_t packed_size, packed_count;
-} block_t;
+} mesh_arrays[VTK_MESH_ARRAYS] = {
+    [VTK_POINTS] = {"Points", "Float64"}, [VTK_CONNECTIVITY] = {"connectivity", "Int32"},
+    [VTK_OFFSETS] = {"offsets", "Int32"}, [VTK_TYPES] = {"types", "UInt8"},
+    [VTK_CELL_ID] = {"cell_id", "Int64"}, [VTK_RANK] = {"rank", "Int32"},
+};
 
 typedef struct {
-    const domain_t *domain;
+    const vtk_grid_t *grid;
     const vtk_layout_t *layout;
     const vtk_content_t *content;
-    vtk_points_t points;
-    int block_count;
-    block_t *blocks;
+    const char *folder, *name;
+} vtk_snapshot_t;
 
-    int descriptor;
-    int64_t origin; // of the appended data
-    int error;      // errno of the first write that failed
+// One .vtu file. Its arrays are the mesh's, and then the layout's.
+typedef struct {
+    const vtk_snapshot_t *snapshot;
+    comm_t writers;
+    const int64_t (*starts)[VTK_KINDS]; // of the writers' blocks; NULL if it has no cells
+    appended_t *data;
 } piece_t;
 
-static block_t block_of(const char *name, const char *type, int size, int components, int64_t count)
+static int array_count(const vtk_layout_t *layout)
 {
-    return (block_t){.name = name,
-                     .type = type,
-                     .components = components,
-                     .bytes = count * size * components,
-                     .buffer = alloc_resize(NULL, BUFFER_BYTES, 1)};
+    return VTK_MESH_ARRAYS + layout->array_count;
 }
 
-vtk_points_t vtk_number_points(const domain_t *domain)
+// How many items of a kind the writers before this one have.
+static int64_t rows_before(const piece_t *piece, int writer, int kind)
 {
-    const mesh_t *mesh = &domain->mesh;
-    vtk_points_t points = {0};
-    ALLOC(points.of_node, mesh->node_count);
-    for (lidx_t cell = 0; cell < domain->owned; cell++)
-        for (int k = 0; k < mesh_corner_count(mesh, cell); k++, points.corners++)
-            points.of_node[mesh->corners[cell][k]] = 1;
-    for (lidx_t node = 0; node < mesh->node_count; node++)
-        points.of_node[node] = points.of_node[node] ? points.count++ : NO_INDEX;
-    return points;
+    return piece->starts ? piece->starts[writer][kind] - piece->starts[0][kind] : 0;
 }
 
-static piece_t piece_create(const domain_t *domain, const vtk_layout_t *layout,
-                            const vtk_content_t *content)
+static piece_t piece_create(const vtk_snapshot_t *snapshot, comm_t writers, bool has_cells)
 {
-    piece_t piece = {.domain = domain,
-                     .layout = layout,
-                     .content = content,
-                     .points = vtk_number_points(domain),
-                     .block_count = FIRST_VALUE + layout->array_count};
-    const lidx_t cells = domain->owned;
-    block_t *blocks = ALLOC(piece.blocks, piece.block_count);
-    blocks[POINTS] = block_of("Points", "Float64", sizeof(double), 3, piece.points.count);
-    blocks[CONNECTIVITY] =
-        block_of("connectivity", "Int32", sizeof(int32_t), 1, piece.points.corners);
-    blocks[OFFSETS] = block_of("offsets", "Int64", sizeof(int64_t), 1, cells);
-    blocks[TYPES] = block_of("types", "UInt8", sizeof(uint8_t), 1, cells);
-    blocks[CELL_ID] = block_of("cell_id", "Int64", sizeof(int64_t), 1, cells);
-    blocks[RANK] = block_of("rank", "Int32", sizeof(int32_t), 1, cells);
-    for (int a = 0; a < layout->array_count; a++)
-        blocks[FIRST_VALUE + a] =
-            block_of(layout->arrays[a].name, layout->single ? "Float32" : "Float64",
-                     layout->single ? sizeof(float) : sizeof(double),
-                     layout->arrays[a].width == 1 ? 1 : 3, cells);
-    return piece;
-}
-
-static void piece_free(piece_t *piece)
-{
-    for (int b = 0; b < piece->block_count; b++) {
-        free(piece->blocks[b].buffer);
-        free(piece->blocks[b].packed);
+    const vtk_layout_t *layout = snapshot->layout;
+    const vtk_grid_t *grid = snapshot->grid;
+    const piece_t piece = {snapshot, writers,
+                           has_cells ? (const int64_t(*)[VTK_KINDS])grid->starts +
+                                           (grid->domain->comm.rank - writers.rank)
+                                     : NULL,
+                           appended_create(writers, array_count(layout), layout->compress)};
+    int64_t *starts = alloc_zeroed((size_t)writers.size + 1, sizeof *starts);
+    for (int a = 0; a < array_count(layout); a++) {
+        const vtk_shape_t shape =
+            a < VTK_MESH_ARRAYS
+                ? vtk_mesh_shapes[a]
+                : (vtk_shape_t){VTK_BY_CELL, vtk_row_bytes(layout, a - VTK_MESH_ARRAYS)};
+        for (int writer = 0; writer <= writers.size; writer++)
+            starts[writer] = rows_before(&piece, writer, shape.kind) * (int64_t)shape.row_bytes;
+        appended_share(piece.data, a, starts);
     }
-    free(piece->blocks);
-    free(piece->points.of_node);
+    free(starts);
+    return piece;
 }
 
 static void put_escaped(FILE *stream, const char *text)
@@ -116,11 +92,12 @@ static void put_escaped(FILE *stream, const char *text)
     }
 }
 
-// `prefix` is "P" in the index and empty in a piece.
-static void put_opening(FILE *stream, const char *prefix, const piece_t *piece)
+// In the next three functions `data` is a piece's, or NULL in the index.
+static void put_opening(FILE *stream, const vtk_snapshot_t *snapshot, const appended_t *data)
 {
+    const char *prefix = data ? "" : "P";
     char digits[DECIMAL_SIZE];
-    decimal_write(digits, piece->content->time);
+    decimal_write(digits, snapshot->content->time);
     fprintf(stream,
             "<?xml version=\"1.0\"?>\n"
             "<VTKFile type=\"%sUnstructuredGrid\" version=\"1.0\" byte_order=\"%s\""
@@ -131,226 +108,217 @@ static void put_opening(FILE *stream, const char *prefix, const piece_t *piece)
             " format=\"ascii\">%s</DataArray>\n"
             "</FieldData>\n",
             prefix, __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? "LittleEndian" : "BigEndian",
-            piece->layout->compress ? " compressor=\"vtkZLibDataCompressor\"" : "", prefix,
-            *prefix ? " GhostLevel=\"0\"" : "", digits);
+            snapshot->layout->compress ? " compressor=\"vtkZLibDataCompressor\"" : "", prefix,
+            data ? "" : " GhostLevel=\"0\"", digits);
 }
 
-static void put_element(FILE *stream, const char *prefix, const char *element, const block_t *first,
-                        const block_t *end)
+static void put_array(FILE *stream, const vtk_layout_t *layout, const appended_t *data, int index)
 {
-    fprintf(stream, "<%s%s>\n", prefix, element);
-    for (const block_t *block = first; block < end; block++) {
-        fprintf(stream, "  <%sDataArray type=\"%s\" Name=\"", prefix, block->type);
-        put_escaped(stream, block->name);
-        fprintf(stream, "\" NumberOfComponents=\"%d\"", block->components);
-        if (!*prefix)
-            fprintf(stream, " format=\"appended\" offset=\"%" PRId64 "\"", block->place);
-        fputs("/>\n", stream);
+    const vtk_array_t *array =
+        index < VTK_MESH_ARRAYS ? NULL : &layout->arrays[index - VTK_MESH_ARRAYS];
+    const char *real = layout->single ? "Float32" : "Float64";
+    const int mesh_components = index == VTK_POINTS ? 3 : 1;
+    fprintf(stream, "  <%sDataArray type=\"%s\" Name=\"", data ? "" : "P",
+            array ? real : mesh_arrays[index].type);
+    put_escaped(stream, array ? array->name : mesh_arrays[index].name);
+    fprintf(stream, "\" NumberOfComponents=\"%d\"",
+            array ? vtk_components(array) : mesh_components);
+    if (data)
+        fprintf(stream, " format=\"appended\" offset=\"%" PRId64 "\"",
+                appended_offset(data, index));
+    fputs("/>\n", stream);
+}
+
+static void put_elements(FILE *stream, const vtk_layout_t *layout, const appended_t *data)
+{
+    const char *prefix = data ? "" : "P";
+    fprintf(stream, "<%sPoints>\n", prefix);
+    put_array(stream, layout, data, VTK_POINTS);
+    fprintf(stream, "</%sPoints>\n", prefix);
+    if (data) {
+        fputs("<Cells>\n", stream);
+        for (int a = VTK_CONNECTIVITY; a < VTK_CELL_ID; a++)
+            put_array(stream, layout, data, a);
+        fputs("</Cells>\n", stream);
     }
-    fprintf(stream, "</%s%s>\n", prefix, element);
+    fprintf(stream, "<%sCellData Scalars=\"", prefix);
+    put_escaped(stream, layout->arrays[0].name);
+    fputs("\">\n", stream);
+    for (int a = VTK_CELL_ID; a < array_count(layout); a++)
+        put_array(stream, layout, data, a);
+    fprintf(stream, "</%sCellData>\n", prefix);
 }
 
-static void start_packing(block_t *block)
+// All that precedes `data_size` bytes of appended data. To be freed.
+static char *make_header(const piece_t *piece, int64_t data_size)
 {
-    const int64_t count = (block->bytes + BUFFER_BYTES - 1) / BUFFER_BYTES;
-    const int64_t header[] = {[BLOCK_COUNT] = count,
-                              [BLOCK_SIZE] = BUFFER_BYTES,
-                              [LAST_SIZE] = block->bytes % BUFFER_BYTES};
-    block->packed_size = (size_t)(FIRST_SIZE + count) * sizeof *header;
-    block->packed = memcpy(alloc_zeroed(block->packed_size, 1), header, sizeof header);
+    char *header = NULL;
+    size_t size = 0;
+    FILE *stream = open_memstream(&header, &size);
+    if (!stream)
+        alloc_exhausted(1, BUFSIZ);
+    put_opening(stream, piece->snapshot, piece->data);
+    fprintf(stream, "<Piece NumberOfPoints=\"%" PRId64 "\" NumberOfCells=\"%" PRId64 "\">\n",
+            rows_before(piece, piece->writers.size, VTK_BY_POINT),
+            rows_before(piece, piece->writers.size, VTK_BY_CELL));
+    put_elements(stream, piece->snapshot->layout, piece->data);
+    fputs("</Piece>\n</UnstructuredGrid>\n", stream);
+    const long before = ftell(stream);
+    const bool is_read_at_once =
+        before + data_size + strlen(data_opening) + strlen(data_closing) < READ_BYTES;
+    const long blanks = is_read_at_once ? 0 : READ_BYTES - 1 - (before + TAG_CUT - 1) % READ_BYTES;
+    fprintf(stream, "%*s%s", (int)blanks, "", data_opening);
+    fclose(stream);
+    return header;
 }
 
-static void pack(block_t *block)
+static void put_mesh_rows(void *data, int array, const void *bytes, size_t size)
 {
-    uLongf size = compressBound(block->waiting);
-    RESIZE(block->packed, block->packed_size + size);
-    if (compress2((Bytef *)block->packed + block->packed_size, &size, (const Bytef *)block->buffer,
-                  block->waiting, VTK_ZLIB_LEVEL) != Z_OK)
-        alloc_exhausted(1, size);
-    memcpy(block->packed + (FIRST_SIZE + block->packed_count++) * sizeof(uint64_t),
-           &(uint64_t){size}, sizeof(uint64_t));
-    block->packed_size += size;
+    appended_put(data, array, bytes, size);
 }
 
-static void write_bytes(piece_t *piece, block_t *block, const void *bytes, size_t size)
+static void put_value_rows(void *data, int array, const void *bytes, size_t size)
 {
-    if (piece->error == 0 &&
-        !output_at(piece->descriptor, bytes, size, piece->origin + block->place))
-        piece->error = errno;
-    block->place += (int64_t)size;
+    appended_put(data, VTK_MESH_ARRAYS + array, bytes, size);
 }
 
-static void drain(piece_t *piece, block_t *block)
+// Collective over all the ranks, if the piece has cells.
+static void put_arrays(const piece_t *piece)
 {
-    if (!block->packed)
-        write_bytes(piece, block, block->buffer, block->waiting);
-    else if (block->waiting > 0)
-        pack(block);
-    block->waiting = 0;
+    const vtk_snapshot_t *snapshot = piece->snapshot;
+    const vtk_grid_t *grid = snapshot->grid;
+    if (!piece->starts)
+        return;
+    vtk_put_mesh(grid, (vtk_sink_t){put_mesh_rows, piece->data});
+    vtk_put_values(grid->domain, grid->rows, snapshot->layout, snapshot->content, 0,
+                   (vtk_sink_t){put_value_rows, piece->data});
 }
 
-static inline void put(piece_t *piece, int index, const void *bytes, size_t size)
+// The first writer makes the file, with all but its data. Returns -1 on failure. Collective over
+// the writers.
+static int open_piece(const piece_t *piece, const char *path, const char *header, int64_t data_size,
+                      fault_t *fault)
 {
-    block_t *block = &piece->blocks[index];
-    if (block->waiting + size > BUFFER_BYTES)
-        drain(piece, block);
-    memcpy(block->buffer + block->waiting, bytes, size);
-    block->waiting += size;
-}
-
-static void put_mesh(piece_t *piece)
-{
-    const mesh_t *mesh = &piece->domain->mesh;
-    for (lidx_t node = 0; node < mesh->node_count; node++) {
-        const double point[3] = {mesh->nodes[node].x, mesh->nodes[node].y, 0};
-        if (piece->points.of_node[node] != NO_INDEX)
-            put(piece, POINTS, point, sizeof point);
+    int descriptor = -1;
+    if (piece->writers.rank == 0) {
+        descriptor = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+        if (descriptor < 0 || !output_range(descriptor, header, strlen(header), 0) ||
+            !output_range(descriptor, data_closing, strlen(data_closing),
+                          (int64_t)strlen(header) + data_size))
+            fault_output(fault, path);
     }
-    const int32_t rank = piece->domain->comm.rank;
-    int64_t offset = 0;
-    for (lidx_t cell = 0; cell < piece->domain->owned; cell++) {
-        const int count = mesh_corner_count(mesh, cell);
-        const uint8_t type = vtk_cell_type(count);
-        for (int k = 0; k < count; k++)
-            put(piece, CONNECTIVITY, &piece->points.of_node[mesh->corners[cell][k]],
-                sizeof(lidx_t));
-        offset += count;
-        put(piece, OFFSETS, &offset, sizeof offset);
-        put(piece, TYPES, &type, sizeof type);
-        put(piece, CELL_ID, &mesh->ids[cell], sizeof(gidx_t));
-        put(piece, RANK, &rank, sizeof rank);
-    }
-}
-
-static void put_values(piece_t *piece)
-{
-    const vtk_layout_t *layout = piece->layout;
-    const vtk_content_t *content = piece->content;
-    const size_t size = layout->single ? sizeof(float) : sizeof(double);
-    double *values = alloc_zeroed((size_t)content->value_count, sizeof *values);
-    for (lidx_t cell = 0; cell < piece->domain->owned; cell++) {
-        content->evaluate(content->source, cell, values);
-        for (int a = 0; a < layout->array_count; a++) {
-            const vtk_array_t *array = &layout->arrays[a];
-            char item[sizeof(double[3])] = {0};
-            for (int k = 0; k < array->width; k++)
-                vtk_store(item + k * size, values[array->first + k], layout->single);
-            put(piece, FIRST_VALUE + a, item, array->width == 1 ? size : 3 * size);
-        }
-    }
-    free(values);
-}
-
-static void put_arrays(piece_t *piece)
-{
-    put_mesh(piece);
-    put_values(piece);
-    for (int b = 0; b < piece->block_count; b++)
-        drain(piece, &piece->blocks[b]);
-}
-
-static void put_header(piece_t *piece, FILE *stream)
-{
-    block_t *blocks = piece->blocks;
-    for (int b = 1; b < piece->block_count; b++) {
-        const block_t *last = &blocks[b - 1];
-        blocks[b].place = last->place + (last->packed ? (int64_t)last->packed_size
-                                                      : (int64_t)sizeof(int64_t) + last->bytes);
-    }
-    put_opening(stream, "", piece);
-    fprintf(stream, "<Piece NumberOfPoints=\"%d\" NumberOfCells=\"%d\">\n", piece->points.count,
-            piece->domain->owned);
-    put_element(stream, "", "Points", blocks + POINTS, blocks + CONNECTIVITY);
-    put_element(stream, "", "Cells", blocks + CONNECTIVITY, blocks + CELL_ID);
-    put_element(stream, "", "CellData", blocks + CELL_ID, blocks + piece->block_count);
-    fputs("</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_", stream);
-    piece->error = fflush(stream) == 0 ? 0 : errno;
-    piece->origin = ftell(stream);
-    piece->descriptor = fileno(stream);
-}
-
-// The header gives each array's place, which for a compressed one is known only afterwards.
-static void put_piece(piece_t *piece, FILE *stream)
-{
-    static const char closing[] = "\n</AppendedData>\n</VTKFile>\n";
-    block_t *blocks = piece->blocks;
-    if (piece->layout->compress) {
-        for (int b = 0; b < piece->block_count; b++)
-            start_packing(&blocks[b]);
-        put_arrays(piece);
-        put_header(piece, stream);
-        for (int b = 0; b < piece->block_count; b++)
-            write_bytes(piece, &blocks[b], blocks[b].packed, blocks[b].packed_size);
-    } else {
-        put_header(piece, stream);
-        for (int b = 0; b < piece->block_count; b++)
-            put(piece, b, &blocks[b].bytes, sizeof blocks[b].bytes);
-        put_arrays(piece);
-    }
-    write_bytes(piece, &blocks[piece->block_count - 1], closing, strlen(closing));
-}
-
-// A piece needs no temporary name: nothing points to it until the index is written.
-static void write_piece(piece_t *piece, const char *folder, const char *name, fault_t *fault)
-{
-    char *subfolder = alloc_format("%s/%s", folder, name);
-    char *path = alloc_format("%s/" PIECE, subfolder, piece->domain->comm.rank);
-    FILE *stream = output_folder(subfolder, fault) ? fopen(path, "w") : NULL;
-    if (stream)
-        put_piece(piece, stream);
-    if (!stream || fclose(stream) != 0 || piece->error != 0) {
-        errno = piece->error != 0 ? piece->error : errno;
+    if (comm_agree(&piece->writers, fault) && piece->writers.rank > 0 &&
+        (descriptor = open(path, O_WRONLY | O_CLOEXEC)) < 0)
         fault_output(fault, path);
-    }
-    free(path);
-    free(subfolder);
+    return descriptor;
 }
 
-static void write_index(const piece_t *piece, const char *folder, const char *name, fault_t *fault)
+// A piece needs no temporary name: nothing points to it until the index is written. Its header
+// gives each array's place, which for a compressed one is known only afterwards.
+static void write_piece(const vtk_snapshot_t *snapshot, comm_t writers, bool has_cells,
+                        fault_t *fault)
 {
-    const block_t *blocks = piece->blocks;
-    char *file_name = alloc_format("%s.pvtu", name);
+    const piece_t piece = piece_create(snapshot, writers, has_cells);
+    const bool compress = snapshot->layout->compress;
+    char *path = alloc_format("%s/%s/" PIECE, snapshot->folder, snapshot->name,
+                              snapshot->grid->domain->comm.rank - writers.rank);
+    if (compress)
+        put_arrays(&piece);
+    const int64_t data_size = appended_place(piece.data);
+    char *header = make_header(&piece, data_size);
+    const int descriptor = open_piece(&piece, path, header, data_size, fault);
+    appended_attach(piece.data, descriptor, (int64_t)strlen(header));
+    if (!compress)
+        put_arrays(&piece);
+    errno = appended_error(piece.data);
+    if (errno != 0)
+        fault_output(fault, path);
+    if (descriptor >= 0 && close(descriptor) != 0)
+        fault_output(fault, path);
+    free(header);
+    free(path);
+    appended_free(piece.data);
+}
+
+// A line of the index, by which a restart knows the order of the cells and the points. To be freed.
+static char *listing_line(const domain_t *domain, const vtk_layout_t *layout)
+{
+    return alloc_format("<!-- Cells along a Hilbert curve. " VTK_FILLED_PIECES "%d -->\n",
+                        vtk_merges(domain, layout) ? 1 : domain->comm.size);
+}
+
+static void write_index(const vtk_snapshot_t *snapshot, fault_t *fault)
+{
+    const domain_t *domain = snapshot->grid->domain;
+    char *file_name = alloc_format("%s.pvtu", snapshot->name);
+    char *listing = listing_line(domain, snapshot->layout);
     output_file_t file;
-    if (output_open(&file, folder, file_name, fault)) {
-        put_opening(file.stream, "P", piece);
-        put_element(file.stream, "P", "Points", blocks + POINTS, blocks + CONNECTIVITY);
-        put_element(file.stream, "P", "CellData", blocks + CELL_ID, blocks + piece->block_count);
-        for (int rank = 0; rank < piece->domain->comm.size; rank++) {
+    if (output_open(&file, snapshot->folder, file_name, fault)) {
+        put_opening(file.stream, snapshot, NULL);
+        put_elements(file.stream, snapshot->layout, NULL);
+        fputs(listing, file.stream);
+        for (int rank = 0; rank < domain->comm.size; rank++) {
             fputs("<Piece Source=\"", file.stream);
-            put_escaped(file.stream, name);
+            put_escaped(file.stream, snapshot->name);
             fprintf(file.stream, "/" PIECE "\"/>\n", rank);
         }
         fputs("</PUnstructuredGrid>\n</VTKFile>\n", file.stream);
         output_commit(&file, fault);
     }
+    free(listing);
     free(file_name);
 }
 
-bool vtk_write(const domain_t *domain, const vtk_layout_t *layout, const vtk_content_t *content,
+bool vtk_write(const vtk_grid_t *grid, const vtk_layout_t *layout, const vtk_content_t *content,
                const char *folder, const char *name, fault_t *fault)
 {
-    const comm_t *comm = &domain->comm;
-    piece_t piece = piece_create(domain, layout, content);
-    write_piece(&piece, folder, name, fault);
+    const vtk_snapshot_t snapshot = {grid, layout, content, folder, name};
+    const comm_t *comm = &grid->domain->comm, alone = comm_of(MPI_COMM_SELF);
+    char *subfolder = alloc_format("%s/%s", folder, name);
+    output_folder(subfolder, fault);
+    free(subfolder);
+    write_piece(&snapshot, grid->merged ? *comm : alone, true, fault);
+    if (grid->merged && comm->rank > 0)
+        write_piece(&snapshot, alone, false, fault);
     if (comm_agree(comm, fault) && comm->rank == 0)
-        write_index(&piece, folder, name, fault);
-    piece_free(&piece);
+        write_index(&snapshot, fault);
     if (!comm_agree(comm, fault) && comm->rank == 0)
         vtk_remove(folder, name);
     return fault_clear(fault);
 }
 
+bool vtk_lists_otherwise(const domain_t *domain, const vtk_layout_t *layout, const char *folder,
+                         const char *index)
+{
+    char *path = alloc_format("%s/%s", folder, index), *listing = listing_line(domain, layout);
+    char *line = NULL;
+    size_t room = 0;
+    FILE *file = fopen(path, "r");
+    bool differs = file != NULL;
+    while (differs && getline(&line, &room, file) > 0)
+        differs = strcmp(line, listing) != 0;
+    if (file)
+        fclose(file);
+    free(line);
+    free(listing);
+    free(path);
+    return differs;
+}
+
 void vtk_sync(const comm_t *comm, const char *folder, const char *name, fault_t *fault)
 {
-    char *piece = alloc_format("%s/" PIECE, name, comm->rank),
-         *index = alloc_format("%s.pvtu", name);
-    output_sync_in(folder, piece, fault);
+    char *first = alloc_format("%s/" PIECE, name, 0),
+         *own = alloc_format("%s/" PIECE, name, comm->rank), *index = alloc_format("%s.pvtu", name);
+    output_sync_in(folder, first, fault);
     if (comm->rank == 0) {
         output_sync_in(folder, name, fault);
         output_sync_in(folder, index, fault);
+    } else {
+        output_sync_in(folder, own, fault);
     }
     free(index);
-    free(piece);
+    free(own);
+    free(first);
 }
 
 void vtk_remove(const char *folder, const char *name)

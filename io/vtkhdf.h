@@ -3,7 +3,8 @@
 // Every function but vtkhdf_free is collective, and leaves the same fault on every rank.
 #pragma once
 
-#include "io/vtk.h"
+#include "base/notes.h"
+#include "io/vtk_grid.h"
 
 typedef struct vtkhdf vtkhdf_t;
 
@@ -13,9 +14,9 @@ void vtkhdf_free(vtkhdf_t *series);
 
 // Takes up the file's snapshots until `time`, if there is a file; any rank count may have written
 // it. Refuses one with another mesh or layout. It changes no file.
-bool vtkhdf_resume(vtkhdf_t *series, double time, fault_t *fault);
+bool vtkhdf_resume(vtkhdf_t *series, double time, notes_t *notes, fault_t *fault);
 
-// Drops from the file whatever was not taken up.
+// Drops from the file whatever was not taken up, and mends what a kill has damaged.
 bool vtkhdf_start(vtkhdf_t *series, fault_t *fault);
 
 // Adds a snapshot, through to the disk.

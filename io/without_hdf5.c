@@ -92,7 +92,7 @@ bool vtkhdf_start(vtkhdf_t *series, fault_t *fault)
     return fault_set(fault, STATUS_OUTPUT, "VTKHDF: " CHECKPOINT_ABSENT);
 }
 
-bool vtkhdf_resume(vtkhdf_t *series, double time, fault_t *fault)
+bool vtkhdf_resume(vtkhdf_t *series, double time, notes_t *notes, fault_t *fault)
 {
     return vtkhdf_start(series, fault);
 }

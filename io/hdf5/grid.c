@@ -3,21 +3,12 @@
 #include <errno.h>
 
 #include "base/alloc.h"
-#include "io/vtk.h"
 
-enum { POINTS, TYPES, CONNECTIVITY, OFFSETS, CELL_ID };
-
-static const struct {
-    const char *name;
-    size_t row_bytes;
-    int kind;
-} arrays[HDF_GRID_ARRAYS] = {
-    [POINTS] = {"/VTKHDF/Points", sizeof(double[3]), STEP_POINTS},
-    [TYPES] = {"/VTKHDF/Types", sizeof(uint8_t), STEP_CELLS},
-    [CONNECTIVITY] = {"/VTKHDF/Connectivity", sizeof(int32_t), STEP_CORNERS},
-    [OFFSETS] = {"/VTKHDF/Offsets", sizeof(int32_t), STEP_CELLS},
-    [CELL_ID] = {"/VTKHDF/CellData/cell_id", sizeof(int64_t), STEP_CELLS},
-};
+static const char *const names[HDF_GRID_ARRAYS] = {[VTK_POINTS] = "/VTKHDF/Points",
+                                                   [VTK_CONNECTIVITY] = "/VTKHDF/Connectivity",
+                                                   [VTK_OFFSETS] = "/VTKHDF/Offsets",
+                                                   [VTK_TYPES] = "/VTKHDF/Types",
+                                                   [VTK_CELL_ID] = "/VTKHDF/CellData/cell_id"};
 
 // These have a row for each part.
 static const char *const count_names[STEP_PARTS] = {[STEP_POINTS] = "/VTKHDF/NumberOfPoints",
@@ -26,46 +17,37 @@ static const char *const count_names[STEP_PARTS] = {[STEP_POINTS] = "/VTKHDF/Num
                                                         "/VTKHDF/NumberOfConnectivityIds"};
 
 // Each part's offsets start with a zero.
-static int64_t rows_of(const int64_t *counts, int array)
+static int64_t rows_of(const int64_t *counts, int64_t parts, int array)
 {
-    return counts[arrays[array].kind] + (array == OFFSETS ? counts[STEP_PARTS] : 0);
+    return counts[vtk_mesh_shapes[array].kind] + (array == VTK_OFFSETS ? parts : 0);
 }
 
-static int64_t rows_before(const hdf_grid_t *grid, int array)
+// How many parts begin in the blocks before a rank's. Only the last blocks can be empty.
+static int parts_before(const vtk_grid_t *source, int rank)
 {
-    int64_t rows = 0;
-    for (int rank = 0; rank < grid->domain->comm.rank; rank++)
-        rows += rows_of(grid->counts[rank], array);
-    return rows;
+    int parts = 0;
+    while (parts < rank && source->starts[parts][VTK_BY_CELL] < source->domain->total)
+        parts++;
+    return source->merged && parts > 1 ? 1 : parts;
 }
 
-hdf_grid_t hdf_grid_create(const domain_t *domain, hdf_step_t *step, int64_t chunk_rows)
+hdf_grid_t hdf_grid_create(const vtk_grid_t *source, hdf_step_t *step, int64_t chunk_rows)
 {
-    const comm_t *comm = &domain->comm;
-    const vtk_points_t points = vtk_number_points(domain);
-    free(points.of_node);
-    const int64_t own[STEP_MESH_KINDS] = {[STEP_POINTS] = points.count,
-                                          [STEP_CELLS] = domain->owned,
-                                          [STEP_CORNERS] = points.corners,
-                                          [STEP_PARTS] = domain->owned > 0};
-    hdf_grid_t grid = {.domain = domain, .step = step};
-    ALLOC(grid.counts, comm->size);
-    MPI_Allgather(own, COUNT_OF(own), MPI_INT64_T, grid.counts, COUNT_OF(own), MPI_INT64_T,
-                  comm->mpi);
-    for (int kind = 0; kind < STEP_MESH_KINDS; kind++) {
+    const int ranks = source->domain->comm.size;
+    hdf_grid_t grid = {.source = source, .step = step};
+    for (int kind = 0; kind <= STEP_PARTS; kind++) {
         step->first[kind] = step_end(step, kind);
-        step->count[kind] = 0;
-        for (int rank = 0; rank < comm->size; rank++)
-            step->count[kind] += grid.counts[rank][kind];
+        step->count[kind] =
+            kind == STEP_PARTS ? parts_before(source, ranks) : source->starts[ranks][kind];
     }
     for (int a = 0; a < HDF_GRID_ARRAYS; a++) {
-        const int64_t rows = rows_of(step->count, a);
-        const int64_t chunk = chunk_rows == 0 ? stretch_fit(rows, STRETCH_MOST_CHUNK_ROWS)
-                                              : chunk_rows * (a == CONNECTIVITY ? MESH_SIDES : 1);
-        grid.stretches[a] =
-            stretch_create(rows_of(step->first, a), rows, chunk, arrays[a].row_bytes);
+        const int64_t rows = rows_of(step->count, step->count[STEP_PARTS], a);
+        const int64_t chunk = chunk_rows == 0
+                                  ? stretch_fit(rows, STRETCH_MOST_CHUNK_ROWS)
+                                  : chunk_rows * (a == VTK_CONNECTIVITY ? MESH_SIDES : 1);
+        grid.stretches[a] = stretch_create(rows_of(step->first, step->first[STEP_PARTS], a), rows,
+                                           chunk, vtk_mesh_shapes[a].row_bytes);
     }
-    grid.first_cell = rows_before(&grid, TYPES);
     return grid;
 }
 
@@ -73,12 +55,11 @@ void hdf_grid_free(hdf_grid_t *grid)
 {
     for (int a = 0; a < HDF_GRID_ARRAYS; a++)
         stretch_free(&grid->stretches[a]);
-    free(grid->counts);
 }
 
 int64_t hdf_grid_bytes(const hdf_grid_t *grid)
 {
-    int64_t bytes = grid->domain->comm.size * (int64_t)sizeof *grid->counts;
+    int64_t bytes = grid->step->count[STEP_PARTS] * (int64_t)sizeof *grid->source->starts;
     for (int a = 0; a < HDF_GRID_ARRAYS; a++)
         bytes += stretch_bytes(&grid->stretches[a]);
     return bytes;
@@ -86,15 +67,16 @@ int64_t hdf_grid_bytes(const hdf_grid_t *grid)
 
 bool hdf_grid_lay_out(const hdf_grid_t *grid, hid_t file)
 {
-    const hid_t types[] = {[POINTS] = H5T_NATIVE_DOUBLE,
-                           [TYPES] = H5T_NATIVE_UINT8,
-                           [CONNECTIVITY] = H5T_NATIVE_INT32,
-                           [OFFSETS] = H5T_NATIVE_INT32,
-                           [CELL_ID] = H5T_NATIVE_INT64};
+    const hid_t types[] = {[VTK_POINTS] = H5T_NATIVE_DOUBLE,
+                           [VTK_TYPES] = H5T_NATIVE_UINT8,
+                           [VTK_CONNECTIVITY] = H5T_NATIVE_INT32,
+                           [VTK_OFFSETS] = H5T_NATIVE_INT32,
+                           [VTK_CELL_ID] = H5T_NATIVE_INT64};
     bool done = true;
     for (int a = 0; a < HDF_GRID_ARRAYS; a++)
-        done = done && stretch_create_dataset(file, arrays[a].name, types[a],
-                                              grid->stretches[a].chunk_rows, a == POINTS ? 3 : 1);
+        done =
+            done && stretch_create_dataset(file, names[a], types[a], grid->stretches[a].chunk_rows,
+                                           a == VTK_POINTS ? 3 : 1);
     for (int kind = 0; kind < STEP_PARTS; kind++)
         done = done && hdf_create_column(file, count_names[kind], H5T_NATIVE_INT64);
     return done;
@@ -104,9 +86,10 @@ static bool put_counts(const hdf_grid_t *grid, hid_t file, int kind)
 {
     const int64_t parts = grid->step->count[STEP_PARTS];
     int64_t *counts = alloc_zeroed((size_t)parts, sizeof *counts);
-    for (int rank = 0, part = 0; part < parts; rank++)
-        if (grid->counts[rank][STEP_PARTS] > 0)
-            counts[part++] = grid->counts[rank][kind];
+    for (int part = 0; part < parts; part++)
+        counts[part] =
+            (part + 1 < parts ? grid->source->starts[part + 1][kind] : grid->step->count[kind]) -
+            grid->source->starts[part][kind];
     const bool done = hdf_put_column(file, count_names[kind], H5T_NATIVE_INT64,
                                      grid->step->first[STEP_PARTS], parts, counts);
     free(counts);
@@ -117,76 +100,42 @@ bool hdf_grid_place(hdf_grid_t *grid, hid_t file)
 {
     bool done = true;
     for (int a = 0; a < HDF_GRID_ARRAYS; a++)
-        done = done && stretch_place(&grid->stretches[a], file, arrays[a].name);
+        done = done && stretch_place(&grid->stretches[a], file, names[a]);
     for (int kind = 0; kind < STEP_PARTS; kind++)
         done = done && put_counts(grid, file, kind);
     return done;
 }
 
-bool hdf_grid_cut(const hdf_step_t *step, hid_t file)
+static void put_rows(void *writer, int array, const void *bytes, size_t size)
 {
-    bool done = true;
-    for (int a = 0; a < HDF_GRID_ARRAYS; a++) {
-        const int64_t end = rows_of(step->first, a) + rows_of(step->count, a);
-        done = done && H5Dclose(hdf_resize(file, arrays[a].name, end)) >= 0;
-    }
-    for (int kind = 0; kind < STEP_PARTS; kind++)
-        done =
-            done && H5Dclose(hdf_resize(file, count_names[kind], step_end(step, STEP_PARTS))) >= 0;
-    return done;
-}
-
-static void write_part(hdf_grid_t *grid, int descriptor, int array, const void *values, int *error)
-{
-    const comm_t *comm = &grid->domain->comm;
-    if (!stretch_write(&grid->stretches[array], comm, descriptor, rows_before(grid, array),
-                       rows_of(grid->counts[comm->rank], array), values))
-        *error = errno;
-}
-
-static void write_points(hdf_grid_t *grid, int descriptor, const vtk_points_t *points, int *error)
-{
-    const mesh_t *mesh = &grid->domain->mesh;
-    double(*places)[3] = alloc_zeroed((size_t)points->count, sizeof *places);
-    for (lidx_t node = 0; node < mesh->node_count; node++)
-        if (points->of_node[node] != NO_INDEX) {
-            places[points->of_node[node]][0] = mesh->nodes[node].x;
-            places[points->of_node[node]][1] = mesh->nodes[node].y;
-        }
-    write_part(grid, descriptor, POINTS, places, error);
-    free(places);
-}
-
-static void write_cells(hdf_grid_t *grid, int descriptor, const vtk_points_t *points, int *error)
-{
-    const mesh_t *mesh = &grid->domain->mesh;
-    const size_t cells = (size_t)grid->domain->owned;
-    uint8_t *types = alloc_zeroed(cells, sizeof *types);
-    int32_t *offsets = alloc_zeroed(cells + 1, sizeof *offsets);
-    int32_t *corners = alloc_zeroed((size_t)points->corners, sizeof *corners);
-    for (lidx_t cell = 0; cell < grid->domain->owned; cell++) {
-        const int count = mesh_corner_count(mesh, cell);
-        types[cell] = vtk_cell_type(count);
-        offsets[cell + 1] = offsets[cell] + count;
-        for (int k = 0; k < count; k++)
-            corners[offsets[cell] + k] = points->of_node[mesh->corners[cell][k]];
-    }
-    write_part(grid, descriptor, TYPES, types, error);
-    write_part(grid, descriptor, CONNECTIVITY, corners, error);
-    write_part(grid, descriptor, OFFSETS, offsets, error);
-    write_part(grid, descriptor, CELL_ID, mesh->ids, error);
-    free(corners);
-    free(offsets);
-    free(types);
+    if (array < HDF_GRID_ARRAYS)
+        stretch_write(writer, array, bytes, size);
 }
 
 bool hdf_grid_write(hdf_grid_t *grid, int descriptor)
 {
-    const vtk_points_t points = vtk_number_points(grid->domain);
-    int error = 0;
-    write_points(grid, descriptor, &points, &error);
-    write_cells(grid, descriptor, &points, &error);
-    free(points.of_node);
-    errno = error;
-    return error == 0;
+    const vtk_grid_t *source = grid->source;
+    const comm_t *comm = &source->domain->comm;
+    const int parts = parts_before(source, comm->rank);
+    stretch_writer_t writer = {grid->stretches, descriptor, 0};
+    for (int a = 0; a < HDF_GRID_ARRAYS; a++)
+        stretch_share(&grid->stretches[a], comm, rows_of(source->starts[comm->rank], parts, a));
+    if (parts_before(source, comm->rank + 1) > parts)
+        stretch_write(&writer, VTK_OFFSETS, &(int32_t){0}, sizeof(int32_t));
+    vtk_put_mesh(source, (vtk_sink_t){put_rows, &writer});
+    errno = writer.error;
+    return writer.error == 0;
+}
+
+bool hdf_grid_visit(const hdf_step_t *last, dataset_visitor_t *visit, void *context)
+{
+    int64_t ends[STEP_KINDS];
+    for (int kind = 0; kind < STEP_KINDS; kind++)
+        ends[kind] = step_end(last, kind);
+    bool done = true;
+    for (int a = 0; a < HDF_GRID_ARRAYS; a++)
+        done = done && visit(context, names[a], rows_of(ends, ends[STEP_PARTS], a));
+    for (int kind = 0; kind < STEP_PARTS; kind++)
+        done = done && visit(context, count_names[kind], ends[STEP_PARTS]);
+    return done;
 }

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "base/alloc.h"
+
 hid_t hdf_access(void)
 {
     // A file that could not be written is abandoned, and the library may crash in closing it.
@@ -12,6 +14,35 @@ hid_t hdf_access(void)
     H5Pset_file_locking(access, false, true);
 #endif
     return access;
+}
+
+hid_t hdf_open(const char *path)
+{
+    const hid_t access = hdf_access(), file = H5Fopen(path, H5F_ACC_RDONLY, access);
+    H5Pclose(access);
+    return file;
+}
+
+static bool has_whole_index(hid_t dataset)
+{
+    const hid_t space = H5Dget_space(dataset);
+    hsize_t chunks = 0;
+    const bool is_whole = H5Dget_num_chunks(dataset, space, &chunks) >= 0;
+    H5Sclose(space);
+    return is_whole;
+}
+
+static herr_t open_object(hid_t group, const char *name, const H5L_info_t *link, void *context)
+{
+    (void)link, (void)context;
+    const hid_t object = H5Oopen(group, name, H5P_DEFAULT);
+    const bool is_whole = H5Iget_type(object) != H5I_DATASET || has_whole_index(object);
+    return H5Oclose(object) >= 0 && is_whole ? 0 : -1;
+}
+
+bool hdf_is_whole(hid_t file)
+{
+    return H5Lvisit(file, H5_INDEX_NAME, H5_ITER_NATIVE, open_object, NULL) >= 0;
 }
 
 hid_t hdf_create(hid_t parent, const char *name, hid_t type, hsize_t rows, hsize_t width)
@@ -48,6 +79,44 @@ hid_t hdf_resize(hid_t parent, const char *name, int64_t rows)
     H5Sclose(space);
     size[0] = (hsize_t)rows;
     return H5Dset_extent(dataset, size) >= 0 ? dataset : H5I_INVALID_HID;
+}
+
+static bool copy_rows(hid_t source, hid_t target, hid_t type, const hsize_t size[2], hsize_t step)
+{
+    void *values = alloc_resize(NULL, step * size[1], H5Tget_size(type));
+    const hid_t from = H5Dget_space(source), to = H5Dget_space(target);
+    bool done = true;
+    for (hsize_t first = 0; done && first < size[0]; first += step) {
+        const hsize_t start[] = {first, 0},
+                      count[] = {size[0] - first < step ? size[0] - first : step, size[1]};
+        const hid_t memory = H5Screate_simple(size[1] > 1 ? 2 : 1, count, NULL);
+        done = H5Sselect_hyperslab(from, H5S_SELECT_SET, start, NULL, count, NULL) >= 0 &&
+               H5Sselect_hyperslab(to, H5S_SELECT_SET, start, NULL, count, NULL) >= 0 &&
+               H5Dread(source, type, memory, from, H5P_DEFAULT, values) >= 0 &&
+               H5Dwrite(target, type, memory, to, H5P_DEFAULT, values) >= 0;
+        H5Sclose(memory);
+    }
+    H5Sclose(to);
+    H5Sclose(from);
+    free(values);
+    return done;
+}
+
+bool hdf_copy_growing(hid_t from, hid_t to, const char *name, int64_t rows)
+{
+    enum { MOST_ROWS = 1 << 17 }; // in memory at once
+    const hid_t source = H5Dopen2(from, name, H5P_DEFAULT), type = H5Dget_type(source);
+    const hid_t layout = H5Dget_create_plist(source);
+    hsize_t chunk[] = {1, 1};
+    bool done = H5Pget_chunk(layout, COUNT_OF(chunk), chunk) > 0 &&
+                H5Dclose(hdf_create_growing(to, name, type, chunk[0], chunk[1], layout)) >= 0;
+    const hid_t target = hdf_resize(to, name, rows);
+    done = done && copy_rows(source, target, type, (hsize_t[]){(hsize_t)rows, chunk[1]},
+                             chunk[0] < MOST_ROWS ? chunk[0] : MOST_ROWS);
+    H5Pclose(layout);
+    H5Tclose(type);
+    H5Dclose(source);
+    return H5Dclose(target) >= 0 && done;
 }
 
 bool hdf_create_column(hid_t parent, const char *name, hid_t type)

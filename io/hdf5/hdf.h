@@ -14,6 +14,12 @@
 // may be holding. It also silences the library, so it comes before any other call. To be closed.
 hid_t hdf_access(void);
 
+// Opens a file to read. To be closed.
+hid_t hdf_open(const char *path);
+
+// Whether every object's header can be read, and every growing dataset's index of chunks.
+bool hdf_is_whole(hid_t file);
+
 // Makes a dataset whose space is set aside in the file and left unwritten. A slash in its name
 // makes a group. `width` is 1 for a dataset of one dimension. To be closed.
 hid_t hdf_create(hid_t parent, const char *name, hid_t type, hsize_t rows, hsize_t width);
@@ -25,6 +31,9 @@ hid_t hdf_create_growing(hid_t parent, const char *name, hid_t type, hsize_t row
 
 // Opens a growing dataset, and gives it that many rows. To be closed.
 hid_t hdf_resize(hid_t parent, const char *name, int64_t rows);
+
+// Makes a growing dataset like the one of that name in another file, with the same first `rows`.
+bool hdf_copy_growing(hid_t from, hid_t to, const char *name, int64_t rows);
 
 // Makes an empty growing dataset of one dimension, for a few numbers at a time.
 bool hdf_create_column(hid_t parent, const char *name, hid_t type);

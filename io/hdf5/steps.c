@@ -44,8 +44,10 @@ bool steps_create(hid_t file, const vtk_layout_t *layout)
     for (int kind = 0; kind < STEP_KINDS; kind++)
         done = done && hdf_create_column(file, firsts[kind], H5T_NATIVE_INT64) &&
                hdf_create_column(file, counts[kind], H5T_NATIVE_INT64);
-    return done && create_group(file, group_names[0], layout) &&
-           create_group(file, group_names[1], layout);
+    for (int group = 0; group < COUNT_OF(group_names); group++)
+        done = done && create_group(file, group_names[group], layout) &&
+               steps_write(file, group, &(double){0}, 0, 1);
+    return done;
 }
 
 bool steps_put(hid_t file, int index, const hdf_step_t *step)

@@ -6,10 +6,16 @@
 #pragma once
 
 #include "io/hdf5/hdf.h"
-#include "io/vtk.h"
+#include "io/vtk_grid.h"
 
-enum { STEP_POINTS, STEP_CELLS, STEP_CORNERS, STEP_PARTS, STEP_ROWS, STEP_KINDS };
-enum { STEP_MESH_KINDS = STEP_ROWS };
+enum {
+    STEP_POINTS = VTK_BY_POINT,
+    STEP_CELLS = VTK_BY_CELL,
+    STEP_CORNERS = VTK_BY_CORNER,
+    STEP_PARTS = VTK_KINDS,
+    STEP_ROWS,
+    STEP_KINDS
+};
 
 // Where a snapshot lies in the file: its mesh, and the rows of its cell arrays.
 typedef struct {
@@ -21,6 +27,8 @@ static inline int64_t step_end(const hdf_step_t *step, int kind)
     return step->first[kind] + step->count[kind];
 }
 
+// Both groups get their attribute and their first chunk now, while the file is a draft: a kill
+// could leave a group's header pointing to such additions before they are written.
 bool steps_create(hid_t file, const vtk_layout_t *layout);
 
 // The place of one snapshot, which both groups share. It is put while neither lists a later one.

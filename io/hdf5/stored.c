@@ -1,5 +1,5 @@
 // Reads back what vtkhdf.c writes.
-#include "io/stored.h"
+#include "io/stored_parts.h"
 
 #include <string.h>
 #include <unistd.h>
@@ -8,11 +8,11 @@
 #include "io/hdf5/steps.h"
 
 typedef struct {
-    stored_t stored;
+    stored_parts_t parts;
     hid_t file;
     hsize_t index;
     hdf_step_t step;
-    double *counts[STEP_PARTS]; // by piece
+    double *corners; // how many each part has
 } stored_vtkhdf_t;
 
 static stored_array_t read_rows(hid_t file, const char *name, double first, double count)
@@ -56,74 +56,78 @@ static double length_of(hid_t file, const char *name)
     return (double)length;
 }
 
-static stored_array_t read_piece(const stored_vtkhdf_t *series, int piece, const char *name,
-                                 int kind, double start)
+// The row of a dataset at which a part begins, if its step's first part begins at `start`.
+static double start_of(const stored_vtkhdf_t *series, int part, int kind, double start)
 {
-    for (int before = 0; before < piece; before++)
-        start += series->counts[kind][before];
-    return read_rows(series->file, name, start, series->counts[kind][piece]);
+    const double *counts = kind == STEP_POINTS  ? series->parts.points
+                           : kind == STEP_CELLS ? series->parts.cells
+                                                : series->corners;
+    for (int before = 0; before < part; before++)
+        start += counts[before];
+    return start;
 }
 
-static stored_array_t read_array(stored_t *stored, int piece, const char *name, fault_t *fault)
+static stored_array_t read_array(stored_parts_t *parts, int part, const char *name, size_t first,
+                                 size_t count, fault_t *fault)
 {
-    const stored_vtkhdf_t *series = (stored_vtkhdf_t *)stored;
-    const int64_t *first = series->step.first;
+    const stored_vtkhdf_t *series = (stored_vtkhdf_t *)parts;
+    const int64_t *firsts = series->step.first;
     char *values = alloc_format("/VTKHDF/CellData/%s", name);
     char *starts = alloc_format("/VTKHDF/Steps/CellDataOffsets/%s", name);
+    const char *dataset = NULL;
+    double start = 0;
+    if (strcmp(name, "Points") == 0) {
+        dataset = "/VTKHDF/Points";
+        start = start_of(series, part, STEP_POINTS, (double)firsts[STEP_POINTS]);
+    } else if (strcmp(name, "connectivity") == 0) {
+        dataset = "/VTKHDF/Connectivity";
+        start = start_of(series, part, STEP_CORNERS, (double)firsts[STEP_CORNERS]);
+    } else if (strcmp(name, "offsets") == 0) { // each part's start with a zero
+        dataset = "/VTKHDF/Offsets";
+        start = start_of(series, part, STEP_CELLS,
+                         (double)(firsts[STEP_CELLS] + firsts[STEP_PARTS] + part + 1));
+    } else if (H5Lexists(series->file, values, H5P_DEFAULT) > 0) {
+        dataset = values;
+        start =
+            start_of(series, part, STEP_CELLS, read_number(series->file, starts, series->index));
+    }
     stored_array_t array = {0};
-    bool exists = true;
-    if (strcmp(name, "Points") == 0)
-        array =
-            read_piece(series, piece, "/VTKHDF/Points", STEP_POINTS, (double)first[STEP_POINTS]);
-    else if (strcmp(name, "connectivity") == 0)
-        array = read_piece(series, piece, "/VTKHDF/Connectivity", STEP_CORNERS,
-                           (double)first[STEP_CORNERS]);
-    else if (strcmp(name, "offsets") == 0) // each piece's start with a zero
-        array = read_piece(series, piece, "/VTKHDF/Offsets", STEP_CELLS,
-                           (double)(first[STEP_CELLS] + first[STEP_PARTS] + piece + 1));
-    else if (H5Lexists(series->file, values, H5P_DEFAULT) > 0)
-        array = read_piece(series, piece, values, STEP_CELLS,
-                           read_number(series->file, starts, series->index));
-    else
-        exists = false;
-    if (exists && !array.values)
-        stored_refuse(stored->path, fault);
+    if (dataset && start >= 0)
+        array = read_rows(series->file, dataset, start + (double)first, (double)count);
+    if (dataset && !array.values)
+        stored_refuse(parts->path, fault);
     free(starts);
     free(values);
     return array;
 }
 
-static void close_series(stored_t *stored)
+static void close_series(stored_parts_t *parts)
 {
-    stored_vtkhdf_t *series = (stored_vtkhdf_t *)stored;
+    stored_vtkhdf_t *series = (stored_vtkhdf_t *)parts;
     H5Fclose(series->file);
-    for (int kind = 0; kind < STEP_PARTS; kind++)
-        free(series->counts[kind]);
-    free(stored->path);
+    free(series->corners);
     free(series);
 }
 
 static bool read_layout(stored_vtkhdf_t *series)
 {
-    static const char *const names[STEP_PARTS] = {[STEP_POINTS] = "/VTKHDF/NumberOfPoints",
-                                                  [STEP_CELLS] = "/VTKHDF/NumberOfCells",
-                                                  [STEP_CORNERS] =
-                                                      "/VTKHDF/NumberOfConnectivityIds"};
     static const char times[] = "/VTKHDF/Steps/Values";
     const double steps = length_of(series->file, times);
     if (steps < 1 || steps > INT32_MAX || !steps_get(series->file, (int)steps - 1, &series->step))
         return false;
     const double first = (double)series->step.first[STEP_PARTS],
-                 pieces = (double)series->step.count[STEP_PARTS];
-    for (int kind = 0; kind < STEP_PARTS; kind++) {
-        series->counts[kind] = read_rows(series->file, names[kind], first, pieces).values;
-        if (!series->counts[kind])
-            return false;
-    }
+                 count = (double)series->step.count[STEP_PARTS];
+    stored_parts_t *parts = &series->parts;
+    parts->points = read_rows(series->file, "/VTKHDF/NumberOfPoints", first, count).values;
+    parts->cells = read_rows(series->file, "/VTKHDF/NumberOfCells", first, count).values;
+    series->corners =
+        read_rows(series->file, "/VTKHDF/NumberOfConnectivityIds", first, count).values;
+    if (!parts->points || !parts->cells || !series->corners)
+        return false;
     series->index = (hsize_t)steps - 1;
-    series->stored.time = read_number(series->file, times, series->index);
-    series->stored.piece_count = (int)pieces;
-    return pieces > 0;
+    parts->time = read_number(series->file, times, series->index);
+    parts->count = (int)count;
+    return true;
 }
 
 stored_t *stored_open_vtkhdf(const char *folder, fault_t *fault)
@@ -133,14 +137,8 @@ stored_t *stored_open_vtkhdf(const char *folder, fault_t *fault)
         free(path);
         return NULL;
     }
-    const hid_t properties = hdf_access();
     stored_vtkhdf_t *series = alloc_zeroed(1, sizeof *series);
-    *series = (stored_vtkhdf_t){.stored = {.path = path, .read = read_array, .close = close_series},
-                                .file = H5Fopen(path, H5F_ACC_RDONLY, properties)};
-    H5Pclose(properties);
-    if (read_layout(series))
-        return &series->stored;
-    stored_refuse(path, fault);
-    close_series(&series->stored);
-    return NULL;
+    *series = (stored_vtkhdf_t){.parts = {.path = path, .read = read_array, .close = close_series},
+                                .file = hdf_open(path)};
+    return stored_cut(&series->parts, read_layout(series), fault);
 }

@@ -1,5 +1,7 @@
 #include "io/hdf5/stretch.h"
 
+#include <errno.h>
+
 #include "base/alloc.h"
 #include "io/output_file.h"
 
@@ -25,7 +27,7 @@ int64_t stretch_fit(int64_t rows, int64_t most)
 
 stretch_t stretch_create(int64_t first, int64_t count, int64_t chunk_rows, size_t row_bytes)
 {
-    stretch_t stretch = {first, count, chunk_rows, (int64_t)row_bytes, NULL};
+    stretch_t stretch = {first, count, chunk_rows, (int64_t)row_bytes, NULL, first};
     ALLOC(stretch.addresses, end_chunk(&stretch) - first_chunk(&stretch));
     return stretch;
 }
@@ -69,19 +71,27 @@ bool stretch_place(stretch_t *stretch, hid_t parent, const char *name)
     return H5Dclose(dataset) >= 0 && done;
 }
 
-bool stretch_write(stretch_t *stretch, const comm_t *comm, int descriptor, int64_t first,
-                   int64_t count, const void *values)
+void stretch_share(stretch_t *stretch, const comm_t *comm, int64_t first)
 {
     MPI_Bcast(stretch->addresses, (int)(end_chunk(stretch) - first_chunk(stretch)), MPI_INT64_T, 0,
               comm->mpi);
-    const int64_t size = stretch->row_bytes, chunk_rows = stretch->chunk_rows;
-    for (int64_t done = 0, rows = 0; done < count; done += rows) {
-        const int64_t row = stretch->first + first + done, inside = row % chunk_rows;
-        const int64_t address = stretch->addresses[row / chunk_rows - first_chunk(stretch)];
+    stretch->next = stretch->first + first;
+}
+
+void stretch_write(void *writer, int index, const void *bytes, size_t size)
+{
+    stretch_writer_t *file = writer;
+    stretch_t *stretch = &file->stretches[index];
+    const int64_t row_bytes = stretch->row_bytes, chunk_rows = stretch->chunk_rows;
+    const int64_t count = (int64_t)size / row_bytes;
+    for (int64_t done = 0, rows = 0; file->error == 0 && done < count; done += rows) {
+        const int64_t inside = stretch->next % chunk_rows;
+        const int64_t address =
+            stretch->addresses[stretch->next / chunk_rows - first_chunk(stretch)];
         rows = count - done < chunk_rows - inside ? count - done : chunk_rows - inside;
-        if (!output_range(descriptor, (const char *)values + done * size, (size_t)(rows * size),
-                          address + inside * size))
-            return false;
+        if (!output_range(file->descriptor, (const char *)bytes + done * row_bytes,
+                          (size_t)(rows * row_bytes), address + inside * row_bytes))
+            file->error = errno;
+        stretch->next += rows;
     }
-    return true;
 }

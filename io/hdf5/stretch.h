@@ -9,6 +9,7 @@ enum { STRETCH_MOST_CHUNK_ROWS = 1 << 26 }; // a chunk must stay under 4 GB
 typedef struct {
     int64_t first, count, chunk_rows, row_bytes;
     int64_t *addresses; // of the chunks that it lies in
+    int64_t next;       // the row of the dataset that this rank writes next
 } stretch_t;
 
 // The size of the fewest equal chunks that hold those rows, with at most `most` in each.
@@ -27,7 +28,16 @@ bool stretch_create_dataset(hid_t parent, const char *name, hid_t type, int64_t 
 // Ends the dataset with the stretch, and finds its chunks. On rank 0.
 bool stretch_place(stretch_t *stretch, hid_t parent, const char *name);
 
-// Writes this rank's rows, `first` counting from the stretch's own. On failure errno says why.
-// Collective, but the outcome is this rank's own.
-bool stretch_write(stretch_t *stretch, const comm_t *comm, int descriptor, int64_t first,
-                   int64_t count, const void *values);
+// Tells every rank where the chunks are. This rank's rows begin at `first`, counted from the
+// stretch's own. Collective.
+void stretch_share(stretch_t *stretch, const comm_t *comm, int64_t first);
+
+// Stretches that this rank is filling.
+typedef struct {
+    stretch_t *stretches;
+    int descriptor;
+    int error; // errno of the first write that failed
+} stretch_writer_t;
+
+// Writes this rank's next rows of one of a stretch_writer_t's stretches.
+void stretch_write(void *writer, int index, const void *bytes, size_t size);

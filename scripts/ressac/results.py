@@ -81,7 +81,7 @@ class Fields(Mapping[str, Array]):
 
     def __init__(self, time: float, file: Snapshot, summary: Json) -> None:
         self.time = time
-        self.file = file  # has the cells in the order of the ranks
+        self.file = file  # has the cells in an order of its own
         self.variables = {variable.name: variable for variable in list_variables(file, summary)}
 
     @cached_property

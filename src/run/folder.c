@@ -89,7 +89,8 @@ static history_t *history_at(const run_t *run, int index)
 bool folder_prepare(run_t *run, record_t *record, fault_t *fault)
 {
     const bool restart = run->request.restart;
-    if (!series_open(&record->series, &run->snapshots, &run->problem.domain, run->folder, fault))
+    if (!series_open(&record->series, &run->snapshots, &run->problem.domain, run->folder,
+                     &run->notes, fault))
         return false;
     history_t *history = NULL;
     for (int i = 0; restart && (history = history_at(run, i)); i++)

@@ -7,13 +7,14 @@
 #include "io/nearest.h"
 #include "src/run/reference.h"
 
-enum { VTK, FORMAT, FIELDS, PRECISION, COMPRESS };
+enum { VTK, FORMAT, FIELDS, PRECISION, COMPRESS, MERGE };
 const config_key_t snapshot_keys[] = {
     [VTK] = {.name = "vtk", .fallback = "yes"},
     [FORMAT] = {.name = "format", .fallback = "vtk"},
     [FIELDS] = {.name = "fields"},
     [PRECISION] = {.name = "precision", .fallback = "double"},
     [COMPRESS] = {.name = "compress", .fallback = "no"},
+    [MERGE] = {.name = "merge", .fallback = "yes"},
     {0},
 };
 static const char *const formats[] = {[SERIES_VTK] = "vtk", [SERIES_VTKHDF] = "vtkhdf", NULL};
@@ -145,6 +146,7 @@ bool snapshot_plan(run_t *run, fault_t *fault)
     plan->layout.single =
         config_choice(config, "output", &snapshot_keys[PRECISION], precisions, fault) == 1;
     plan->layout.compress = config_flag(config, "output", &snapshot_keys[COMPRESS], fault);
+    plan->layout.merge = config_flag(config, "output", &snapshot_keys[MERGE], fault);
     return fault_clear(fault);
 }
 

@@ -97,7 +97,7 @@ def test_it_needs_no_vtk_and_names_what_is_wrong(plate, ressac, tmp_path):
     assert "does not exist" in ressac("plot", "absent", status=2).stderr
     unknown = ressac("plot", plate.directory, "--fields", "depth", status=2)
     assert "no 'depth'; the fields are h, " in unknown.stderr
-    piece = plate.directory / "solution_0001" / "rank_0001.vtu"
+    piece = plate.directory / "solution_0001" / "rank_0000.vtu"
     piece.write_bytes(piece.read_bytes()[:5000])
     assert ressac("plot", plate.directory, status=2).stderr.startswith(f"{piece}: is damaged")
 

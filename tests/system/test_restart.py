@@ -288,7 +288,7 @@ def small_disk(tmp_path):
 # Each fills the disk with one kind of file.
 FILLERS = {
     "checkpoint.h5": {"output.vtk": "no"},
-    ".vtu": {"output.every": 0.01},
+    "vtu": {"output.every": 0.01},  # a piece, or the index of the pieces
     "solution.vtkhdf": {"output.every": 0.01, "output.format": "vtkhdf"},
     "gauges.csv": {"output.vtk": "no", "output.gauge_every": 1e-5},
 }

@@ -1,0 +1,21 @@
+// What stored.c needs of a format: rows of the arrays of a snapshot's parts, as its file has them.
+#pragma once
+
+#include "io/stored.h"
+
+typedef struct stored_parts stored_parts_t;
+struct stored_parts {
+    char *path; // for messages
+    double time;
+    int count;
+    double *cells, *points; // how many each part has
+
+    // `values` is NULL if there is no such array, or if that sets the fault.
+    stored_array_t (*read)(stored_parts_t *parts, int part, const char *name, size_t first,
+                           size_t count, fault_t *fault);
+    void (*close)(stored_parts_t *parts);
+};
+
+// Cuts the parts into pieces, and takes them over. Unless they are `whole`, it closes and refuses
+// them, and returns NULL.
+stored_t *stored_cut(stored_parts_t *parts, bool whole, fault_t *fault);
