@@ -123,7 +123,7 @@ static void lock_free(lock_t *lock)
 lock_t *lock_take(const char *folder, fault_t *fault)
 {
     lock_t *lock = alloc_zeroed(1, sizeof *lock);
-    lock->path = alloc_format("%s/.ressac.lock", folder);
+    lock->path = alloc_format("%s/" LOCK_FILE, folder);
     gethostname(lock->host, sizeof lock->host - 1);
     if (open_and_lock(lock) || (lock->descriptor >= 0 && beats_elsewhere(lock))) {
         fault_input(fault, folder, 0,

@@ -3,6 +3,8 @@
 
 #include "base/fault.h"
 
+#define LOCK_FILE ".ressac.lock"
+
 typedef struct lock lock_t;
 
 // NULL, with the fault set, if another run holds the folder or it cannot be written.

@@ -10,6 +10,7 @@
 #include "src/integrators/integrators.h"
 #include "src/run/case_inputs.h"
 #include "src/run/case_mesh.h"
+#include "src/run/false_start.h"
 #include "src/run/reference.h"
 #include "src/run/snapshot.h"
 
@@ -103,7 +104,10 @@ bool run_open(run_t *run, comm_t comm, const run_request_t *request, fault_t *fa
     problem_t *problem = &run->problem;
     solver_plan_t plan = {0};
     read_case(run, &plan, fault);
-    if (!comm_agree(&comm, fault) || !case_mesh_create(run, &plan, fault) ||
+    if (!comm_agree(&comm, fault))
+        return false;
+    false_start_review(run);
+    if (!case_mesh_create(run, &plan, fault) ||
         !boundaries_match(&problem->boundaries, problem, "boundary.", fault))
         return false;
 

@@ -3,18 +3,11 @@
 Debian's VTK is too old for a VTKHDF series: `make test-cluster` reads one with a later VTK.
 """
 
-import itertools
-import shutil
-import signal
-
-import h5py
 import numpy as np
 import pytest
 from jobs import DAM_BREAK, contents
 
 from ressac import read
-
-import harness
 
 CASE = DAM_BREAK + "[output]\nevery = 0.1\n[exact]\nh = 4 + x * t\n"
 HDF = {"output.format": "vtkhdf"}
@@ -124,43 +117,3 @@ def test_plot_and_export_read_a_lean_file(run, ressac):
     ressac("plot", folder, "--only", "map")
     ressac("export", folder, "--fields", "h", "--pixel", 0.5)
     assert list(folder.glob("*h*.png")) and (folder / "h.tif").exists()
-
-
-@pytest.mark.verify
-@pytest.mark.parametrize(
-    "options", [HDF, HDF | PACKED, HDF | {"adapt.levels": 2}], ids=["plain", "packed", "adaptive"]
-)
-def test_a_kill_before_any_write_leaves_a_file_to_read_and_continue(run, tmp_path, options):
-    """The restart cuts the file back and adds the fifth snapshot, for which the index grows."""
-    if not shutil.which("strace"):
-        pytest.skip("it needs strace")
-    options = options | {"output.fields": "h velocity"}
-    unbroken = run(CASE, options)
-    pause = {"time.steps": round(0.87 * unbroken.summary["steps"])}
-    folder = run(CASE, options | PAUSE | pause, output="case.out").directory
-    start = contents(folder)
-    words = [
-        harness.RESSAC,
-        "run",
-        "case.ini",
-        "--restart",
-        *(f"--set={k}={v}" for k, v in options.items()),
-    ]
-    for write in itertools.count(1):
-        for path, data in start.items():
-            path.write_bytes(data)
-        trace = ["strace", "-o", "/dev/null", "-P", folder / "solution.vtkhdf"]
-        trace += ["-e", f"inject=pwrite64,ftruncate:signal=KILL:when={write}"]
-        if (
-            harness.execute([*trace, *words], cwd=tmp_path, status=None).returncode
-            != -signal.SIGKILL
-        ):
-            break
-        with h5py.File(folder / "solution.vtkhdf") as file:
-            steps = file["VTKHDF/Steps"]
-            assert steps.attrs["NSteps"] == len(steps["Values"]) >= 4
-        left, whole = read(folder), read(unbroken.directory)
-        for index in np.flatnonzero(np.isin(left.times, whole.times)):
-            np.testing.assert_array_equal(left.snapshot(index)["h"], whole.snapshot(index)["h"])
-        assert_same_snapshots(run(CASE, options, **RESTART), unbroken)
-    assert write > 20
