@@ -8,7 +8,6 @@
 #include <strings.h>
 
 #include "base/alloc.h"
-#include "io/expression_functions.h"
 #include "io/nearest.h"
 #include "io/scan.h"
 
@@ -24,6 +23,8 @@ struct expression {
     muParserHandle_t parser;
     double variables[VARIABLES];
     bool uses[VARIABLES];
+    int token_count;
+    expression_token_t *tokens;
     struct {
         double value;
         bool used, equated;
@@ -63,6 +64,36 @@ static bool emit(pass_t *pass, size_t consumed, const char *text, size_t length)
     return true;
 }
 
+static void add_token(const pass_t *pass, expression_token_t token)
+{
+    expression_t *expression = pass->expression;
+    RESIZE(expression->tokens, expression->token_count + 1);
+    expression->tokens[expression->token_count++] = token;
+}
+
+// As `emit`, for an operator or a parenthesis.
+static bool emit_symbol(pass_t *pass, size_t consumed, const char *text, size_t length)
+{
+    expression_token_t token = {.kind = TOKEN_SYMBOL};
+    memcpy(token.symbol, text, length);
+    if (length > 0)
+        add_token(pass, token);
+    return emit(pass, consumed, text, length);
+}
+
+static void define_constant(const pass_t *pass, const char *name, double value)
+{
+    mupDefineConst(pass->expression->parser, name, value);
+    add_token(pass, (expression_token_t){TOKEN_NUMBER, .number = value});
+}
+
+static void define_variable(pass_t *pass, const char *name, double *variable)
+{
+    mupDefineVar(pass->expression->parser, name, variable);
+    add_token(pass, (expression_token_t){TOKEN_VARIABLE, .variable = variable});
+    pass->after_variable = true;
+}
+
 static bool refuse_here(const pass_t *pass, const char *missing)
 {
     if (!*pass->next)
@@ -75,6 +106,7 @@ static bool take_number(pass_t *pass, size_t length)
     double value = 0;
     if (!scan_number(pass->next, length, '.', &value))
         return REFUSE(pass, "the number %s is too large", scan_excerpt(pass->next, length).text);
+    add_token(pass, (expression_token_t){TOKEN_NUMBER, .number = value});
     char *copy = pass->plain + pass->length;
     emit(pass, length, pass->next, length);
     char *fortran = strpbrk(copy, "dD");
@@ -89,7 +121,7 @@ static bool open_level(pass_t *pass, const expression_function_t *function)
     if (pass->depth == EXPRESSION_MOST_DEPTH)
         return REFUSE(pass, "parentheses nest at most %d deep", EXPRESSION_MOST_DEPTH);
     pass->levels[++pass->depth] = (nesting_t){.function = function, .operand = pass->length};
-    return emit(pass, strspn(pass->next, BLANKS) + 1, "(", 1);
+    return emit_symbol(pass, strspn(pass->next, BLANKS) + 1, "(", 1);
 }
 
 static bool take_function(pass_t *pass, const char *name)
@@ -110,6 +142,7 @@ static bool take_function(pass_t *pass, const char *name)
         mupDefineFun2(parser, function->name, function->of_two, true);
     else
         mupDefineMultFun(parser, function->name, function->of_many, true);
+    add_token(pass, (expression_token_t){TOKEN_FUNCTION, .function = function});
     return emit(pass, strlen(name), function->name, strlen(name)) && open_level(pass, function);
 }
 
@@ -120,22 +153,20 @@ static bool bind(pass_t *pass, const char *name, int (*compare)(const char *, co
     for (int i = 0; i < pass->scope->count; i++) {
         const constant_t *constant = &pass->scope->constants[i];
         if (compare(name, constant->name) == 0) {
-            mupDefineConst(expression->parser, name, constant->value);
+            define_constant(pass, name, constant->value);
             return true;
         }
     }
     for (int i = 0; i < VARIABLES; i++) {
         if (compare(name, variable_names[i]) == 0) {
-            mupDefineVar(expression->parser, name, &expression->variables[i]);
-            pass->after_variable = true;
+            define_variable(pass, name, &expression->variables[i]);
             expression->uses[i] = true;
             return true;
         }
     }
     for (int i = 0; i < pass->scope->input_count; i++) {
         if (compare(name, pass->scope->inputs[i]) == 0) {
-            mupDefineVar(expression->parser, name, &expression->inputs[i].value);
-            pass->after_variable = true;
+            define_variable(pass, name, &expression->inputs[i].value);
             expression->inputs[i].used = true;
             expression->inputs[i].last_use = pass->length;
             for (int depth = 0; depth <= pass->depth; depth++)
@@ -178,7 +209,7 @@ static bool take_name(pass_t *pass)
     if (!bind(pass, name, strcmp) && !bind(pass, name, strcasecmp)) {
         if (strcasecmp(name, "pi") != 0 && strcmp(name, "_pi") != 0)
             return refuse_name(pass, name);
-        mupDefineConst(pass->expression->parser, name, M_PI);
+        define_constant(pass, name, M_PI);
     }
     if (pass->after_variable && !pass->scope->variables)
         return REFUSE(pass, "this is one number, and cannot depend on %s", name);
@@ -194,7 +225,7 @@ static bool take_value(pass_t *pass)
     bool negative = false;
     for (size_t i = 0; i < signs; i++)
         negative ^= pass->next[i] == '-';
-    emit(pass, signs, "-", negative);
+    emit_symbol(pass, signs, "-", negative);
     const size_t digits = scan_number_length(pass->next, '.');
     if (digits > 0)
         return take_number(pass, digits);
@@ -216,7 +247,7 @@ static bool close_level(pass_t *pass)
                       function->of_two ? "two arguments" : "one argument", level->commas + 1);
     pass->depth--;
     pass->after_value = true;
-    return emit(pass, 1, ")", 1);
+    return emit_symbol(pass, 1, ")", 1);
 }
 
 static bool take_comparison(pass_t *pass, nesting_t *level)
@@ -230,7 +261,7 @@ static bool take_comparison(pass_t *pass, nesting_t *level)
             pass->expression->inputs[i].used &&
             pass->expression->inputs[i].last_use >= level->operand;
     const size_t length = pass->next[1] == '=' ? 2 : 1;
-    return emit(pass, length, pass->next, length);
+    return emit_symbol(pass, length, pass->next, length);
 }
 
 static bool refuse_operator(const pass_t *pass)
@@ -259,18 +290,18 @@ static bool take_operator(pass_t *pass)
     const char second = pass->next[1];
     pass->after_value = false;
     if (first == '*' && second == '*')
-        return emit(pass, 2, "^", 1);
+        return emit_symbol(pass, 2, "^", 1);
     if (strchr("+-*/^", first))
-        return emit(pass, 1, &first, 1);
+        return emit_symbol(pass, 1, &first, 1);
     if (strchr("<>", first) || (strchr("=!", first) && second == '='))
         return take_comparison(pass, level);
     level->compared = level->equates = false;
     level->operand = pass->length;
     if (strchr("&|", first) && second == first)
-        return emit(pass, 2, &first, 1);
+        return emit_symbol(pass, 2, &first, 1);
     if (first == '?' || first == ':') {
         level->open_conditions += first == '?' ? 1 : -1;
-        return level->open_conditions >= 0 ? emit(pass, 1, &first, 1)
+        return level->open_conditions >= 0 ? emit_symbol(pass, 1, &first, 1)
                                            : REFUSE(pass, "a ':' has no '?' before it");
     }
     if (first != ')' && !(first == ',' && level->function))
@@ -280,7 +311,7 @@ static bool take_operator(pass_t *pass)
     if (first == ')')
         return close_level(pass);
     level->commas++;
-    return emit(pass, 1, ",", 1);
+    return emit_symbol(pass, 1, ",", 1);
 }
 
 static bool take_all(pass_t *pass)
@@ -317,16 +348,20 @@ expression_t *expression_compile(const char *text, const scope_t *scope, fault_t
         alloc_zeroed(1, sizeof *expression + scope->input_count * sizeof *expression->inputs);
     expression->parser = expression_new_parser();
     pass_t pass = {.expression = expression, .scope = scope, .fault = fault, .next = text};
-    if (take_all(&pass) && hand_over(&pass))
+    if (take_all(&pass) && hand_over(&pass)) {
+        add_token(&pass, (expression_token_t){.kind = TOKEN_SYMBOL});
         return expression;
+    }
     expression_free(expression);
     return NULL;
 }
 
 void expression_free(expression_t *expression)
 {
-    if (expression)
-        mupRelease(expression->parser);
+    if (!expression)
+        return;
+    mupRelease(expression->parser);
+    free(expression->tokens);
     free(expression);
 }
 
@@ -357,6 +392,18 @@ double expression_at(expression_t *expression, point_t point, double time)
     expression->variables[Z] = point.z;
     expression->variables[T] = time;
     return mupEval(expression->parser);
+}
+
+const double *expression_time(const expression_t *expression)
+{
+    return &expression->variables[T];
+}
+
+bool expression_is_constant(const expression_t *expression, const ranging_t *ranging, int count,
+                            double value)
+{
+    const bounds_t bounds = bounds_of_tokens(expression->tokens, ranging, count);
+    return bounds.low == value && bounds.high == value;
 }
 
 bool expression_allows_name(const char *name)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/fault.h"
+#include "io/expression_bounds.h"
 
 enum {
     EXPRESSION_MOST_LENGTH = 12000, // not counting blanks; muparser stops at 20,000
@@ -38,6 +39,12 @@ double *expression_input(expression_t *expression, int index);
 bool expression_tests_equality(const expression_t *expression, int index);
 
 double expression_at(expression_t *expression, point_t point, double time);
+
+// Whether the expression surely keeps `value` while those variables range, and the others stay as
+// the last expression_at had them. A variable is named by expression_input or expression_time.
+bool expression_is_constant(const expression_t *expression, const ranging_t *ranging, int count,
+                            double value);
+const double *expression_time(const expression_t *expression);
 
 // Whether a constant or an input may have this name.
 bool expression_allows_name(const char *name);

@@ -1,5 +1,6 @@
 #include "io/field.h"
 
+#include <float.h>
 #include <string.h>
 
 #include "base/alloc.h"
@@ -24,6 +25,8 @@ struct field {
     expression_t *expression;
     int term_count;
     term_t *terms;
+    int ranging_count;
+    ranging_t *ranging; // t, then each table in time; NULL until field_is_settled needs them
     int variable_count;
     double **variables; // in the expression; NULL for one that it does not use
     char *label;        // "origin: [section] key = value", which starts each message
@@ -241,6 +244,7 @@ void field_free(field_t *field)
         return;
     expression_free(field->expression);
     free(field->terms);
+    free(field->ranging);
     free(field->variables);
     free(field->label);
     free(field);
@@ -347,4 +351,36 @@ double field_in_cell(field_t *field, const mesh_t *mesh, lidx_t cell, point_t po
 double field_at(field_t *field, point_t point, double time, fault_t *fault)
 {
     return field_in_cell(field, NULL, NO_INDEX, point, time, fault);
+}
+
+static void list_ranging(field_t *field)
+{
+    ALLOC(field->ranging, field->term_count + 1);
+    field->ranging[field->ranging_count++].variable = expression_time(field->expression);
+    for (const term_t *term = field->terms; term < field->terms + field->term_count; term++) {
+        if (!input_varies_in_time(term->input))
+            continue;
+        const table_t *table = &term->input->table;
+        bounds_t bounds = {INFINITY, -INFINITY};
+        for (const table_row_t *row = table->rows; row < table->rows + table->count; row++)
+            bounds = (bounds_t){fmin(bounds.low, row->value), fmax(bounds.high, row->value)};
+        // A value between two rows may be rounded past either.
+        const double slack = 4 * DBL_EPSILON * fmax(-bounds.low, bounds.high);
+        field->ranging[field->ranging_count++] =
+            (ranging_t){term->variable, {bounds.low - slack, bounds.high + slack}};
+    }
+}
+
+bool field_is_settled(field_t *field, const mesh_t *mesh, lidx_t cell, point_t point, double time)
+{
+    if (!field->in_time || !field->expression)
+        return !field->in_time;
+    fault_t fault; // clearing its message would cost more than most fields
+    fault.status = STATUS_DONE;
+    const double value = field_in_cell(field, mesh, cell, point, time, &fault);
+    if (!field->ranging)
+        list_ranging(field);
+    field->ranging[0].bounds = (bounds_t){time, DBL_MAX};
+    return fault_clear(&fault) &&
+           expression_is_constant(field->expression, field->ranging, field->ranging_count, value);
 }

@@ -45,3 +45,7 @@ double field_next_time(const field_t *field, double time);
 
 // That same time if the field keeps its values until then, and otherwise `time`.
 double field_steady_until(const field_t *field, double time);
+
+// Whether the field surely keeps its value at that point of a cell, from `time` on. Ground outside
+// a breach does, and so does all ground once a ramp such as min(t / 2, 1) has ended.
+bool field_is_settled(field_t *field, const mesh_t *mesh, lidx_t cell, point_t point, double time);

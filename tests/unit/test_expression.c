@@ -157,6 +157,60 @@ static void the_limits_are_exact(void **state)
         free(texts[i]);
 }
 
+// From 0 to before `count`, by Knuth's linear congruential generator.
+static int pick(uint64_t *seed, int count)
+{
+    *seed = *seed * 6364136223846793005U + 1442695040888963407U;
+    return (int)((*seed >> 33) % (uint64_t)count);
+}
+
+// Appends a random expression in x and t to `text`.
+// NOLINTNEXTLINE(misc-no-recursion)
+static void append_random(char *text, uint64_t *seed, int depth)
+{
+    static const char *const values[] = {"x", "t", "t", "0", "1", "2.5", "h0", "-x", "-t", "-3"};
+    static const char *const forms[] = {
+        "#+#",     "#-#",         "#*#",      "#/#",        "#^#",    "-(#)",
+        "(#)",     "(#<#)",       "(#>=#)",   "(#==#)",     "(#!=#)", "(#&&#||#)",
+        "(#?#:#)", "(#?#:#?#:#)", "min(#,#)", "max(#,#,#)", "abs(#)", "hypot(#,#)",
+    };
+    const char *form =
+        depth > 0 ? forms[pick(seed, COUNT_OF(forms))] : values[pick(seed, COUNT_OF(values))];
+    for (; *form; form++)
+        if (*form == '#')
+            append_random(text, seed, pick(seed, depth));
+        else
+            strncat(text, form, 1);
+}
+
+static void interval_arithmetic_agrees_with_the_values(void **state)
+{
+    (void)state;
+    uint64_t seed = 1;
+    int settled = 0;
+    for (int trial = 0; trial < 3000; trial++) {
+        char text[EXPRESSION_MOST_LENGTH] = "";
+        append_random(text, &seed, 4);
+        fault_t fault = {0};
+        expression_t *expression = expression_compile(text, &scope, &fault);
+        assert_accepted(&fault);
+        const double value = expression_at(expression, place, 4);
+        if (!isnan(value) && !strchr(text, '/') && !strchr(text, '^') &&
+            !expression_is_constant(expression, NULL, 0, value))
+            fail_msg("%s is not bound to its own value", text);
+        const ranging_t later = {expression_time(expression), {4, 100}};
+        const bool is_settled = expression_is_constant(expression, &later, 1, value);
+        settled += is_settled && expression_uses_time(expression);
+        for (int t = 4; is_settled && t <= 100; t++) {
+            const double then = expression_at(expression, place, t);
+            if (then != value && !isnan(then))
+                fail_msg("%s is taken for settled, and changes at t = %d", text, t);
+        }
+        expression_free(expression);
+    }
+    assert_true(settled > 300);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -166,6 +220,7 @@ int main(void)
         cmocka_unit_test(the_exact_spelling_of_a_name_comes_first),
         cmocka_unit_test(bad_syntax_is_explained),
         cmocka_unit_test(the_limits_are_exact),
+        cmocka_unit_test(interval_arithmetic_agrees_with_the_values),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

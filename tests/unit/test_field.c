@@ -158,10 +158,34 @@ static void a_rating_curve_is_read_either_way_round(void **state)
     assert_refused(&fault, "two different discharges");
 }
 
+static void a_field_settles_where_time_cannot_reach_it(void **state)
+{
+    (void)state;
+    static const struct {
+        const char *text;
+        bool is_settled; // at x = 0.75, from t = 5 on; q runs from 1 to 3
+    } kinds[] = {
+        {"x > 1 ? q : 2", true},      {"x < 1 ? q : 2", false},   {"2 + (x > 1) * q", true},
+        {"max(4 + x, q)", true},      {"max(1 + x, q)", false},   {"x * min(t / 2, 1)", true},
+        {"x * min(t / 6, 1)", false}, {"t > 1e9 ? 0 : x", false}, {"file:q.csv", false},
+        {"(x > 1) * sin(t)^2", true}, {"x^2 / -2^x + 9", true},
+    };
+    for (int i = 0; i < COUNT_OF(kinds); i++) {
+        fault_t fault = {0};
+        field_t *field = depth(kinds[i].text, &fault);
+        assert_accepted(&fault);
+        if (field_is_settled(field, NULL, NO_INDEX, (point_t){0.75, 1, 7}, 5) !=
+            kinds[i].is_settled)
+            fail_msg("%s", kinds[i].text);
+        field_free(field);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_kind_knows_how_it_varies),
+        cmocka_unit_test(a_field_settles_where_time_cannot_reach_it),
         cmocka_unit_test(what_can_be_refused_on_reading_is),
         cmocka_unit_test(a_bad_value_is_refused_with_its_position),
         cmocka_unit_test(a_table_must_span_the_run),
