@@ -173,7 +173,7 @@ bool adapt_regrid(adapt_t *adapt, uint8_t *wanted, int speeds, cell_arrays_t *ar
         return false;
     }
     cell_arrays_t next = {0};
-    regrid_t regrid = {adapt, arrays, &next, arrays->count, speeds, fault};
+    regrid_t regrid = {adapt, arrays, &next, arrays->count, speeds, fault, &adapt->gained};
     const lidx_t count = forest_new_count(forest);
     for (; next.count < arrays->count + operator_array_count(op); next.count++)
         ALLOC(next.list[next.count], count);
@@ -189,27 +189,19 @@ bool adapt_regrid(adapt_t *adapt, uint8_t *wanted, int speeds, cell_arrays_t *ar
     return true;
 }
 
-static void sample_patch(void *context, patch_t *patch)
+void adapt_review(const adapt_t *adapt)
 {
-    const regrid_t *regrid = context;
-    const fields_t *fields = &regrid->adapt->op->fields;
-    double values[PATCH_CELLS][MODEL_WIDTH];
-    patch_sample_fields(regrid->adapt, patch, true, values, regrid->fault);
-    for (int f = 0, a = regrid->first; f < fields->count; a += fields->list[f++].carried)
-        for (int i = 0; i < patch->old_count && fields->list[f].carried; i++)
-            regrid->next->list[a][patch->old_cells[i]] = values[i][f];
-}
-
-void adapt_sample_fields(const adapt_t *adapt, cell_arrays_t *arrays, int first, fault_t *fault)
-{
-    if (first == arrays->count)
-        return;
-    const domain_t *domain = adapt->op->domain;
-    forest_t *forest = forest_open(domain, arrays->list[ADAPT_ROOTS], arrays->list[ADAPT_CODES]);
-    forest_choose(forest, NULL, &(bool){false});
-    double *unused = alloc_zeroed((size_t)domain->owned, sizeof *unused);
-    regrid_t regrid = {adapt, .next = arrays, .first = first, .fault = fault};
-    free(forest_build(forest, unused, unused, sample_patch, &regrid));
-    free(unused);
-    forest_close(forest);
+    enum { GAINED, CONTENT };
+    const solver_t *solver = adapt->solver;
+    sum_t sums[CONTENT + SOLVER_BUDGETS] = {[GAINED] = adapt->gained};
+    solver->methods->content(solver, sums + CONTENT);
+    comm_sum(&adapt->op->domain->comm, sums, CONTENT + 1);
+    const double gained = sum_value(&sums[GAINED]), content = sum_value(&sums[CONTENT]);
+    if (fabs(gained) > ADAPT_STILL * content)
+        notes_add(
+            adapt->op->problem->notes,
+            "still water kept its level where the mesh changed on a shore, and the run itself "
+            "thereby %s a %s of %.3g, beside %.3g at the end; it is in the budget's sources. "
+            "To avoid it, let adapt.where allow the finest level along the shores throughout",
+            gained > 0 ? "made" : "lost", solver->budgets[0].name, fabs(gained), content);
 }

@@ -7,6 +7,10 @@
 // Arrays that go with the cells. The caller's own follow these, and then the operator's.
 enum { ADAPT_ROOTS, ADAPT_CODES, ADAPT_ARRAYS };
 
+// Water is still if its speed, over that of its waves, and the differences in its level, over its
+// depth, are under this. Rounding stays below, and any real flow is above.
+#define ADAPT_STILL 1e-9
+
 // The same on every rank, and kept in checkpoints.
 typedef struct {
     double levels;                 // that the case asks for
@@ -23,11 +27,15 @@ typedef struct {
     int surface;                  // the place among those of a free surface, or NO_INDEX
     field_t *where;               // NULL if the case has none
     double *arrays[ADAPT_ARRAYS]; // by owned cell
+    sum_t gained;                 // by this rank's transfers in this launch, of the first budget
 } adapt_t;
 
 // Reads [adapt], and makes each cell a root. Collective; all return the same.
 bool adapt_create(adapt_t *adapt, operator_t *op, solver_t *solver, fault_t *fault);
 void adapt_free(adapt_t *adapt);
+
+// Gives a notice if the transfers have changed a budget by more than rounding. Collective.
+void adapt_review(const adapt_t *adapt);
 
 // Copies the cells' roots and codes to the first of the arrays, and back.
 void adapt_give(const adapt_t *adapt, cell_arrays_t *arrays);
@@ -44,11 +52,20 @@ typedef struct {
     // that copy is then the one to judge by, since a jump in pressure alone does not yet show in
     // density.
     double trial;
+
+    double step; // the next one, if nothing cuts it short
 } outlook_t;
 
-// The level that each owned cell wants. To be freed. Sets `urgent` if one more will not be enough,
-// as for a front that has just formed. Collective, but the fault is this rank's.
-uint8_t *adapt_flag(adapt_t *adapt, const outlook_t *outlook, bool *urgent, fault_t *fault);
+// How soon a mesh must be renewed, if one more level will not be enough.
+typedef enum {
+    NOT_URGENT,
+    AFTER_A_STEP, // as for a front that has just formed
+    AT_ONCE,      // the forcing is about to make a wave, which coarse cells would spoil at birth
+} urgency_t;
+
+// The level that each owned cell wants. To be freed. It spoils the copy of the state that is not
+// the present one. Collective, but the fault is this rank's.
+uint8_t *adapt_flag(adapt_t *adapt, const outlook_t *outlook, urgency_t *urgency, fault_t *fault);
 
 // Moves the leaves one level towards those. If that changes any, it detaches the operator into the
 // arrays, replaces the domain's cells, transfers the arrays to them, and returns true. The caller's
@@ -57,9 +74,12 @@ uint8_t *adapt_flag(adapt_t *adapt, const outlook_t *outlook, bool *urgent, faul
 bool adapt_regrid(adapt_t *adapt, uint8_t *wanted, int speeds, cell_arrays_t *arrays,
                   fault_t *fault);
 
-// Sets the fields that the operator carries, which start at that array, in all the owned cells.
+// Sets what the fields carry in all the owned cells. The operator's arrays start at `first`.
 // Collective, but the fault is this rank's.
 void adapt_sample_fields(const adapt_t *adapt, cell_arrays_t *arrays, int first, fault_t *fault);
+
+// Gives the fields their leaves, if they need them, before the operator is attached. Collective.
+void adapt_list_leaves(adapt_t *adapt);
 
 // The mesh in a checkpoint: so many cell arrays, which `held` keeps until the commit.
 enum { ADAPT_SAVED = ADAPT_ARRAYS + 4 * MESH_SIDES + 1 };

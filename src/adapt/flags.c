@@ -2,8 +2,9 @@
 // `where`.
 #include "base/alloc.h"
 #include "partition/spread.h"
-#include "src/adapt/indicator.h"
 #include "src/adapt/rays.h"
+#include "src/adapt/response.h"
+#include "src/adapt/shores.h"
 
 // A cell keeps its level down to this share of the threshold that brought it there.
 static const double HOLD = 0.5;
@@ -87,6 +88,21 @@ static double fastest_at_fronts(const domain_t *domain, const outlook_t *outlook
     return fastest;
 }
 
+// Spreads each level all round, by this share of the way that its waves could go before the next
+// regrid. No wave is taken to be slower than `least`.
+static void spread_all_round(const domain_t *domain, const outlook_t *outlook, double reach,
+                             double least, double *levels)
+{
+    double *tolls = alloc_zeroed((size_t)domain->owned, sizeof *tolls);
+    for (lidx_t cell = 0; cell < domain->owned; cell++) {
+        const double speed = greater(outlook->speeds[cell], least);
+        const double distance = speed > 0 ? reach * speed * outlook->interval : 0;
+        tolls[cell] = domain->mesh.dimension * outlook->spans[cell] / distance;
+    }
+    spread_values(domain, levels, tolls, NULL);
+    free(tolls);
+}
+
 // A cell's level goes as far as its front will before the next regrid, the level below as far
 // again, and so on. So a front is never more than one regrid from the cells that it needs.
 static void add_margins(const domain_t *domain, const outlook_t *outlook, fronts_t fronts,
@@ -94,15 +110,8 @@ static void add_margins(const domain_t *domain, const outlook_t *outlook, fronts
 {
     const double reach = outlook->trial > 0 ? ALL_ROUND : ALL_ROUND_AT_FIRST;
     const double least = outlook->trial > 0 ? 0 : fastest_at_fronts(domain, outlook, fronts);
-    double *tolls = alloc_zeroed((size_t)domain->owned, sizeof *tolls);
-    for (lidx_t cell = 0; cell < domain->owned; cell++) {
-        const double speed = greater(outlook->speeds[cell], least);
-        const double distance = speed > 0 ? reach * speed * outlook->interval : 0;
-        tolls[cell] = domain->mesh.dimension * outlook->spans[cell] / distance;
-    }
     rays_cast(domain, fronts, levels);
-    spread_values(domain, levels, tolls, NULL);
-    free(tolls);
+    spread_all_round(domain, outlook, reach, least, levels);
 }
 
 // The tolerance is the threshold of the finest level, and each coarser one has a quarter of the
@@ -112,48 +121,104 @@ static double threshold_of(const adapt_t *adapt, int level)
     return ldexp(adapt->tolerance, 2 * (level - (int)adapt->state.most_level));
 }
 
-uint8_t *adapt_flag(adapt_t *adapt, const outlook_t *outlook, bool *urgent, fault_t *fault)
+// What one cell's indicator asks for.
+typedef struct {
+    indication_t front;
+    double level;   // with its whole margin, or 0
+    bool is_behind; // one more level will not be enough
+} verdict_t;
+
+// `thresholds` are by level, and `allowed` is the most that the cell may have.
+static verdict_t judge(const indicator_t *indicator, const double *thresholds, lidx_t cell,
+                       int allowed)
 {
-    const domain_t *domain = adapt->op->domain;
-    indicator_t indicator =
-        indicator_open(adapt, outlook->trial > 0 ? adapt->op->copy : !adapt->op->copy);
-    uint8_t *wanted = alloc_zeroed((size_t)domain->owned, sizeof *wanted);
-    double *own = alloc_zeroed((size_t)domain->owned, sizeof *own), thresholds[FOREST_LEVELS + 4],
-           behind = 0;
-    for (int level = 0; level < COUNT_OF(thresholds); level++)
-        thresholds[level] = threshold_of(adapt, level);
+    const int level = forest_level(indicator->adapt->arrays[ADAPT_CODES][cell]);
+    const indication_t front = indicator_of(indicator, cell, HOLD * thresholds[level]);
+    if (front.error < HOLD * thresholds[level])
+        return (verdict_t){0};
+    // A child has a quarter of the error in smooth flow, and must still pass its own threshold.
+    return (verdict_t){
+        .front = front,
+        .level = lesser(level + (front.error >= thresholds[level + 1]), allowed) + WHOLE_MARGIN,
+        .is_behind = level + 2 <= allowed && front.error >= thresholds[level + 3],
+    };
+}
+
+// Sets the levels that the waves in the state ask for, with their margins. Returns whether any of
+// this rank's cells is behind.
+static bool flag_fronts(const indicator_t *indicator, const outlook_t *outlook,
+                        const double *thresholds, const uint8_t *allowed, double *levels)
+{
+    const domain_t *domain = indicator->adapt->op->domain;
+    double *own = alloc_zeroed((size_t)domain->owned, sizeof *own);
+    bool is_behind = false;
     motion_t motion;
     ALLOC(motion.rates, domain->mesh.cell_count);
     ALLOC(motion.slopes, domain->mesh.cell_count);
     ALLOC(motion.travels, domain->owned);
     for (lidx_t cell = 0; cell < domain->owned; cell++) {
-        const double allowed =
-            adapt->where ? allowed_level(adapt, cell, indicator.centroids[cell], fault) : INFINITY;
-        wanted[cell] = (uint8_t)lesser(allowed, adapt->state.most_level);
-        const int level = forest_level(adapt->arrays[ADAPT_CODES][cell]);
-        const indication_t front = indicator_of(&indicator, cell, HOLD * thresholds[level]);
-        if (front.error < HOLD * thresholds[level])
-            continue;
-        own[cell] =
-            lesser(level + (front.error >= thresholds[level + 1]), wanted[cell]) + WHOLE_MARGIN;
-        // A child has a quarter of the error in smooth flow, and must still pass its own threshold.
-        behind += level + 2 <= wanted[cell] && front.error >= thresholds[level + 3];
-        if (outlook->trial > 0 && front.error > 0)
-            note_motion(&indicator, front, outlook->trial, cell, &motion);
+        const verdict_t verdict = judge(indicator, thresholds, cell, allowed[cell]);
+        own[cell] = verdict.level;
+        is_behind |= verdict.is_behind;
+        if (outlook->trial > 0 && verdict.front.error > 0)
+            note_motion(indicator, verdict.front, outlook->trial, cell, &motion);
     }
-    indicator_close(&indicator);
-    comm_max(&domain->comm, &behind, 1);
-    *urgent = behind > 0;
-
-    double *levels = alloc_zeroed((size_t)domain->mesh.cell_count, sizeof *levels);
     find_travels(domain, outlook, &motion);
     add_margins(domain, outlook, (fronts_t){own, motion.travels}, levels);
-    for (lidx_t cell = 0; cell < domain->owned; cell++)
-        wanted[cell] = (uint8_t)lesser(levels[cell], wanted[cell]);
-    free(levels);
     free(motion.rates);
     free(motion.slopes);
     free(motion.travels);
     free(own);
+    return is_behind;
+}
+
+// Raises the levels for the waves that the forcing is about to make, which may set out in any
+// direction. Returns as flag_fronts.
+static bool flag_response(const indicator_t *response, const outlook_t *outlook,
+                          const double *thresholds, const uint8_t *allowed, double *levels)
+{
+    const domain_t *domain = response->adapt->op->domain;
+    double *own = alloc_zeroed((size_t)domain->mesh.cell_count, sizeof *own);
+    bool is_behind = false;
+    for (lidx_t cell = 0; cell < domain->owned; cell++) {
+        const verdict_t verdict = judge(response, thresholds, cell, allowed[cell]);
+        own[cell] = verdict.level;
+        is_behind |= verdict.is_behind;
+    }
+    spread_all_round(domain, outlook, LEAD, 0, own);
+    for (lidx_t cell = 0; cell < domain->owned; cell++)
+        levels[cell] = greater(levels[cell], own[cell]);
+    free(own);
+    return is_behind;
+}
+
+uint8_t *adapt_flag(adapt_t *adapt, const outlook_t *outlook, urgency_t *urgency, fault_t *fault)
+{
+    const domain_t *domain = adapt->op->domain;
+    indicator_t indicator =
+        indicator_open(adapt, outlook->trial > 0 ? adapt->op->copy : !adapt->op->copy);
+    double thresholds[FOREST_LEVELS + 4];
+    for (int level = 0; level < COUNT_OF(thresholds); level++)
+        thresholds[level] = threshold_of(adapt, level);
+    uint8_t *wanted = alloc_zeroed((size_t)domain->owned, sizeof *wanted);
+    for (lidx_t cell = 0; cell < domain->owned; cell++) {
+        const double allowed =
+            adapt->where ? allowed_level(adapt, cell, indicator.centroids[cell], fault) : INFINITY;
+        wanted[cell] = (uint8_t)lesser(allowed, adapt->state.most_level);
+    }
+
+    double *levels = alloc_zeroed((size_t)domain->mesh.cell_count, sizeof *levels);
+    double most =
+        flag_fronts(&indicator, outlook, thresholds, wanted, levels) ? AFTER_A_STEP : NOT_URGENT;
+    shores_flag(adapt, outlook, levels, fault);
+    if (response_find(&indicator, outlook) &&
+        flag_response(&indicator, outlook, thresholds, wanted, levels))
+        most = AT_ONCE;
+    indicator_close(&indicator);
+    comm_max(&domain->comm, &most, 1);
+    *urgency = (urgency_t)most;
+    for (lidx_t cell = 0; cell < domain->owned; cell++)
+        wanted[cell] = (uint8_t)lesser(levels[cell], wanted[cell]);
+    free(levels);
     return wanted;
 }

@@ -13,7 +13,7 @@ static const double SHALLOW = 1e-3;
 // A cell is on a shore if a depth beside it is under this share of another.
 static const double SHORE = 0.5;
 
-static void evaluate(const adapt_t *adapt, int copy, lidx_t cell, double *values)
+void indicator_evaluate(const adapt_t *adapt, int copy, lidx_t cell, double *values)
 {
     static const double no_maps[MODEL_WIDTH];
     const operator_t *op = adapt->op;
@@ -70,7 +70,7 @@ indicator_t indicator_open(adapt_t *adapt, int copy)
         ALLOC(indicator.rows[v], domain->mesh.cell_count);
     for (lidx_t cell = 0; cell < domain->owned; cell++) {
         double values[SOLVER_COLUMNS + 1];
-        evaluate(adapt, copy, cell, values);
+        indicator_evaluate(adapt, copy, cell, values);
         for (int v = 0; v < indicator.count; v++)
             indicator.rows[v][cell] = values[v];
     }
@@ -92,7 +92,7 @@ void indicator_close(indicator_t *indicator)
 double indicator_change(const indicator_t *indicator, lidx_t cell, int row)
 {
     double later[SOLVER_COLUMNS + 1];
-    evaluate(indicator->adapt, !indicator->adapt->op->copy, cell, later);
+    indicator_evaluate(indicator->adapt, !indicator->adapt->op->copy, cell, later);
     return later[row] - indicator->rows[row][cell];
 }
 
@@ -173,7 +173,7 @@ indication_t indicator_of(const indicator_t *indicator, lidx_t cell, double leas
     for (int v = 0; v < adapt->variable_count; v++) {
         const cell_fit_t own = fit(&plane, others, indicator->rows[v], cell);
         indication_t found = {own.misfit * scales[v], v, own.gradient};
-        if (v == adapt->surface) {
+        if (v == adapt->surface && indicator->count > adapt->variable_count) {
             const cell_fit_t depth =
                 fit(&plane, others, indicator->rows[adapt->variable_count], cell);
             found.error = lesser(found.error, depth.misfit * scales[v]);

@@ -24,6 +24,9 @@ typedef struct {
 indicator_t indicator_open(adapt_t *adapt, int copy);
 void indicator_close(indicator_t *indicator);
 
+// A cell's watched variables in that copy, and then its first conserved one.
+void indicator_evaluate(const adapt_t *adapt, int copy, lidx_t cell, double *values);
+
 // An error that is surely under `least` may come back as 0.
 indication_t indicator_of(const indicator_t *indicator, lidx_t cell, double least);
 

@@ -12,11 +12,18 @@ typedef struct {
     int first;                 // of the operator's
     int speeds;
     fault_t *fault;
+    sum_t *gained; // see adapt_t
 } regrid_t;
 
-// Sets the fields of each new cell, or only those that are carried.
-void patch_sample_fields(const adapt_t *adapt, patch_t *patch, bool only_carried,
-                         double (*values)[MODEL_WIDTH], fault_t *fault);
+// Samples the fields in the patch's new cells, and writes what they carry into the regrid's next
+// arrays: at `places`, or from the patch's first cell on if that is NULL. Unless `values` is NULL,
+// it gets every field as it is now.
+void patch_sample_fields(const regrid_t *regrid, const patch_t *patch, const lidx_t *places,
+                         double (*values)[MODEL_WIDTH]);
+
+// By owned cell, the highest value of a carried field in any of its leaf's finest cells. To be
+// freed. Collective, but the fault is this rank's.
+double *adapt_field_tops(const adapt_t *adapt, int f, fault_t *fault);
 
 // A patch_visitor_t of a regrid_t. The operator is still attached, and its ghosts are current.
 void patch_transfer(void *context, patch_t *patch);

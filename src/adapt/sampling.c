@@ -1,79 +1,132 @@
-// A steady field's value in a leaf is its mean over the cells of the finest level. So a parent's is
-// the mean of its children's, and a transfer can keep both a level surface and the volume under it.
+// The fields in the leaves of an adaptive mesh: see src/problem/leaf.h.
 #include "src/adapt/patch.h"
 
-#include "mesh/geometry.h"
+#include "base/alloc.h"
 
-typedef struct {
-    property_t *property;
-    int dimension, label;
-    gidx_t id;
-    double time;
-    fault_t *fault;
-} field_probe_t;
-
-typedef struct {
-    double area, value;
-} field_sample_t;
-
-// NOLINTNEXTLINE(misc-no-recursion)
-static field_sample_t mean_over(const field_probe_t *probe, corners_t *cell, int splits)
+static sampled_leaf_t leaf_of(const adapt_t *adapt, const patch_t *patch, int index)
 {
-    if (splits == 0) {
-        lone_cell_t lone;
-        const mesh_t *mesh = lone_cell(&lone, cell, probe->label);
-        lone.id = probe->id;
-        lone.mesh.dimension = probe->dimension;
-        return (field_sample_t){
-            geometry_area(mesh, 0),
-            property_in_cell(probe->property, mesh, 0, probe->time, probe->fault)};
-    }
-    corners_t children[SPLIT_PIECES];
-    split_cell(probe->dimension, cell, SPLIT_RED, children);
-    field_sample_t all = mean_over(probe, children, splits - 1);
-    for (int k = 1; k < subdivision_of(probe->dimension, cell->count, SPLIT_RED)->count; k++) {
-        const field_sample_t child = mean_over(probe, children + k, splits - 1);
-        all.area += child.area;
-        all.value += (child.value - all.value) * (child.area / all.area);
-    }
-    return all;
+    return (sampled_leaf_t){.corners = patch->leaves[index],
+                            .splits = (int)adapt->state.levels - patch->level,
+                            .count = patch->starts[index + 1] - patch->starts[index]};
 }
 
-// Green pieces take their own samples, moved so as to have the leaf's mean. That could take a field
-// out of its range, so one that has a range is uniform over them.
-static void sample_leaf(const field_probe_t *probe, patch_t *patch, int leaf, int splits,
-                        bool has_range, int f, double (*values)[MODEL_WIDTH])
+// A field that is not carried has its value at each new cell's centroid.
+static void sample_field(const adapt_t *adapt, const cell_field_t *field, const patch_t *patch,
+                         leaf_sample_t *samples, fault_t *fault)
 {
-    const int first = patch->starts[leaf], end = patch->starts[leaf + 1];
-    const double whole = mean_over(probe, &patch->leaves[leaf], splits).value;
-    const bool uniform = has_range || end - first == 1;
-    field_sample_t all = {0};
-    for (int i = first; i < end && !uniform; i++) {
-        const field_sample_t piece = mean_over(probe, &patch->cells[i].corners, 1);
-        all.area += piece.area;
-        all.value += (piece.value - all.value) * (piece.area / all.area);
-        values[i][f] = piece.value;
-    }
-    for (int i = first; i < end; i++)
-        values[i][f] = uniform ? whole : whole + (values[i][f] - all.value);
+    const bool varies = field->carried == CARRIES_SETTLED;
+    const leaf_request_t request = {
+        .problem = adapt->op->problem,
+        .property = field->property,
+        .when = {adapt->solver->time, adapt->solver->time},
+        .finds_start = varies,
+        .finds_settled = varies,
+        .is_bounded = field->is_bounded,
+        .fault = fault,
+    };
+    for (int n = 0; field->carried && n < patch->leaf_count; n++)
+        leaf_sample(&request, leaf_of(adapt, patch, n), patch->cells + patch->starts[n],
+                    samples + patch->starts[n]);
+    for (int i = 0; !field->carried && i < patch->starts[patch->leaf_count]; i++)
+        if (field->property && field->varies_in_space)
+            leaf_sample(&request, (sampled_leaf_t){patch->cells[i].corners, .count = 1},
+                        patch->cells + i, samples + i);
+        else
+            samples[i].value = field->uniform;
 }
 
-void patch_sample_fields(const adapt_t *adapt, patch_t *patch, bool only_carried,
-                         double (*values)[MODEL_WIDTH], fault_t *fault)
+void patch_sample_fields(const regrid_t *regrid, const patch_t *patch, const lidx_t *places,
+                         double (*values)[MODEL_WIDTH])
 {
-    const operator_t *op = adapt->op;
-    for (int f = 0; f < op->fields.count; f++) {
-        const field_probe_t probe = {op->fields.list[f].property, op->domain->mesh.dimension,
-                                     patch->cells->label,         patch->cells->id,
-                                     adapt->solver->time,         fault};
-        for (int leaf = 0; op->fields.list[f].carried && leaf < patch->leaf_count; leaf++)
-            sample_leaf(&probe, patch, leaf, (int)adapt->state.levels - patch->level,
-                        op->model.fields[f].range != RANGE_ANY, f, values);
-        if (op->fields.list[f].carried || only_carried)
+    const operator_t *op = regrid->adapt->op;
+    double *const *arrays =
+        regrid->next->list + regrid->first + op->model.kernels->stored + op->model.map_count;
+    for (int f = 0; f < op->fields.count; arrays += op->fields.list[f++].carried) {
+        const cell_field_t *field = &op->fields.list[f];
+        if (!field->carried && !values)
             continue;
-        const bool varies = probe.property && op->fields.list[f].varies_in_space;
-        for (int i = 0; i < patch->starts[patch->leaf_count]; i++)
-            values[i][f] = varies ? mean_over(&probe, &patch->cells[i].corners, 0).value
-                                  : op->fields.list[f].uniform;
+        leaf_sample_t samples[PATCH_CELLS] = {0};
+        sample_field(regrid->adapt, field, patch, samples, regrid->fault);
+        for (int i = 0; i < patch->starts[patch->leaf_count]; i++) {
+            const lidx_t cell = places ? places[i] : patch->first + i;
+            if (values)
+                values[i][f] = samples[i].value;
+            if (field->carried == CARRIES_START)
+                arrays[0][cell] = samples[i].value;
+            if (field->carried == CARRIES_SETTLED) {
+                arrays[0][cell] = samples[i].start;
+                arrays[1][cell] = samples[i].settled ? samples[i].value : NAN;
+            }
+        }
     }
+}
+
+// Visits each patch of the mesh as it is.
+static void visit_patches(const adapt_t *adapt, patch_visitor_t *visit, void *context)
+{
+    const domain_t *domain = adapt->op->domain;
+    forest_t *forest = forest_open(domain, adapt->arrays[ADAPT_ROOTS], adapt->arrays[ADAPT_CODES]);
+    forest_choose(forest, NULL, &(bool){false});
+    double *unused = alloc_zeroed((size_t)domain->owned, sizeof *unused);
+    free(forest_build(forest, unused, unused, visit, context));
+    free(unused);
+    forest_close(forest);
+}
+
+static void sample_patch(void *context, patch_t *patch)
+{
+    patch_sample_fields(context, patch, patch->old_cells, NULL);
+}
+
+void adapt_sample_fields(const adapt_t *adapt, cell_arrays_t *arrays, int first, fault_t *fault)
+{
+    if (fields_carried_count(&adapt->op->fields) > 0)
+        visit_patches(adapt, sample_patch,
+                      &(regrid_t){adapt, .next = arrays, .first = first, .fault = fault});
+}
+
+typedef struct {
+    const adapt_t *adapt;
+    const cell_field_t *field;
+    double *tops;
+    fault_t *fault;
+} top_finder_t;
+
+static void find_tops(void *context, patch_t *patch)
+{
+    const top_finder_t *finder = context;
+    leaf_sample_t samples[PATCH_CELLS] = {0};
+    sample_field(finder->adapt, finder->field, patch, samples, finder->fault);
+    for (int i = 0; i < patch->old_count; i++)
+        finder->tops[patch->old_cells[i]] = samples[i].top;
+}
+
+double *adapt_field_tops(const adapt_t *adapt, int f, fault_t *fault)
+{
+    double *tops = alloc_zeroed((size_t)adapt->op->domain->owned + 1, sizeof *tops);
+    visit_patches(adapt, find_tops,
+                  &(top_finder_t){adapt, &adapt->op->fields.list[f], tops, fault});
+    return tops;
+}
+
+static void list_leaves(void *context, patch_t *patch)
+{
+    const adapt_t *adapt = context;
+    fields_t *fields = &adapt->op->fields;
+    for (int n = 0; n < patch->leaf_count; n++) {
+        sampled_leaf_t *leaf = &fields->leaves[fields->leaf_count++];
+        *leaf = leaf_of(adapt, patch, n);
+        memcpy(leaf->cells, patch->old_cells + patch->starts[n], leaf->count * sizeof(lidx_t));
+    }
+}
+
+void adapt_list_leaves(adapt_t *adapt)
+{
+    fields_t *fields = &adapt->op->fields;
+    for (int f = 0; f < fields->count && !fields->leaves; f++)
+        if (fields->list[f].carried == CARRIES_SETTLED) {
+            ALLOC(fields->leaves, adapt->op->domain->owned + 1);
+            fields->leaf_count = 0;
+            visit_patches(adapt, list_leaves, adapt);
+        }
 }

@@ -3,13 +3,7 @@
 #include "src/adapt/patch.h"
 
 #include "src/adapt/plane.h"
-
-// Water is still if its speed, over that of its waves, and the differences in its level, over its
-// depth, are under this. Rounding stays below, and any real flow is above.
-static const double STILL = 1e-9;
-
-// Rounding, relative to a level.
-static const double LEVEL_ROUNDING = 1e-13;
+#include "src/adapt/shores.h"
 
 typedef struct {
     double area;
@@ -78,9 +72,9 @@ static double reconstructed(const model_t *model, const parcel_t *parcel, int v)
     return parcel->w[v] / carrier_of(model, parcel, v) + bed_under(model, parcel, v);
 }
 
-// The cells around the patch, with their offsets from its centroid.
+// The cells around the patch, with their indices and their offsets from its centroid.
 static void read_neighbours(const operator_t *op, const patch_t *patch, point_t origin,
-                            parcel_t *around, plane_t *plane)
+                            parcel_t *around, lidx_t *indices, plane_t *plane)
 {
     const mesh_t *mesh = &op->domain->mesh;
     plane->count = 0;
@@ -95,31 +89,9 @@ static void read_neighbours(const operator_t *op, const patch_t *patch, point_t 
             read_cell(op, other, &around[plane->count]);
             plane->offsets[plane->count] =
                 plane_offset(mesh, cell, k, origin, around[plane->count].centroid);
-            plane->count++;
+            indices[plane->count++] = other;
         }
     plane_find_weights(plane);
-}
-
-// Whether any of these cells is wet, and all the wet ones are still and level. Sets that level.
-static bool is_lake(const operator_t *op, const parcel_t *cells, int count, double speed,
-                    double *level)
-{
-    double low = INFINITY, high = -INFINITY, deepest = 0, discharge = 0;
-    for (const parcel_t *cell = cells; cell < cells + count; cell++) {
-        if (is_dry(op, cell))
-            continue;
-        const double surface = reconstructed(&op->model, cell, 0);
-        *level = deepest == 0 ? surface : *level;
-        low = lesser(low, surface);
-        high = greater(high, surface);
-        deepest = greater(deepest, cell->w[0]);
-        for (int v = 1; v < op->model.kernels->conserved; v++)
-            discharge = greater(discharge, fabs(cell->w[v]));
-    }
-    for (const parcel_t *cell = cells; cell < cells + count; cell++)
-        low = lesser(low, reconstructed(&op->model, cell, 0));
-    return deepest > 0 && discharge <= STILL * speed * deepest &&
-           high - low <= STILL * deepest + LEVEL_ROUNDING * fabs(high);
 }
 
 // Barth and Jespersen's limiter keeps each new cell within the range around the patch.
@@ -183,30 +155,36 @@ static bool prolong(const operator_t *op, const parcel_t *whole, const parcel_t 
     return admissible;
 }
 
-// Finer ground on a shore holds another volume under the same level. The budget shows it.
-static void fill_lake(const adapt_t *adapt, const parcel_t *whole, double level, parcel_t *cells,
-                      int count)
+// Finer ground on a shore holds another volume under the same level, and the budget shows it. Away
+// from a shore the volume is kept.
+static void fill_lake(const regrid_t *regrid, const parcel_t *whole, double level, bool is_shore,
+                      parcel_t *cells, int count)
 {
-    const model_t *model = &adapt->op->model;
+    const model_t *model = &regrid->adapt->op->model;
     double gain = 0;
     for (int i = 0; i < count; i++) {
         memset(cells[i].w, 0, sizeof cells[i].w);
         cells[i].w[0] = greater(level - bed_under(model, &cells[i], 0), 0);
+        is_shore |= cells[i].w[0] == 0;
         gain += cells[i].area * (cells[i].w[0] - whole->w[0]);
     }
-    if (fabs(gain) > LEVEL_ROUNDING * whole->area * (fabs(level) + whole->w[0]))
-        sum_add(&adapt->solver->budgets[0].sources, gain);
-    else
+    if (is_shore && fabs(gain) > LEVEL_ROUNDING * whole->area * (fabs(level) + whole->w[0])) {
+        sum_add(&regrid->adapt->solver->budgets[0].sources, gain);
+        sum_add(regrid->gained, gain);
+    } else {
         conserve(model, whole, 0, cells, count);
+    }
 }
 
 static void transfer_state(const regrid_t *regrid, const patch_t *patch, parcel_t *cells, int count)
 {
     const operator_t *op = regrid->adapt->op;
-    parcel_t old[PATCH_CELLS + PLANE_POINTS], *around = old + patch->old_count, whole;
+    parcel_t old[PATCH_CELLS], around[PLANE_POINTS], whole;
+    lidx_t nearby[PATCH_CELLS + PLANE_POINTS];
+    memcpy(nearby, patch->old_cells, patch->old_count * sizeof *nearby);
     plane_t plane;
     take_mean(op, patch, old, &whole);
-    read_neighbours(op, patch, whole.centroid, around, &plane);
+    read_neighbours(op, patch, whole.centroid, around, nearby + patch->old_count, &plane);
     for (int i = 0; i < count; i++) {
         copy_values(cells[i].maps, whole.maps, op->model.map_count);
         if (op->model.inherit_maps)
@@ -215,8 +193,12 @@ static void transfer_state(const regrid_t *regrid, const patch_t *patch, parcel_
 
     const double speed = regrid->next->list[regrid->speeds][patch->first];
     double level = 0;
-    if (op->model.surface && is_lake(op, old, patch->old_count + plane.count, speed, &level)) {
-        fill_lake(regrid->adapt, &whole, level, cells, count);
+    if (op->model.surface &&
+        shores_find_lake(op, nearby, patch->old_count + plane.count, speed, &level)) {
+        bool is_shore = false;
+        for (int i = 0; i < patch->old_count; i++)
+            is_shore |= is_dry(op, &old[i]);
+        fill_lake(regrid, &whole, level, is_shore, cells, count);
         return;
     }
     for (int k = 0; k < plane.count; k++)
@@ -227,8 +209,8 @@ static void transfer_state(const regrid_t *regrid, const patch_t *patch, parcel_
     }
 }
 
-// The operator's arrays are in the order of operator_detach.
-static void write_cell(const regrid_t *regrid, lidx_t cell, const parcel_t *parcel)
+// The operator's arrays are in the order of operator_detach. Returns those of the fields.
+static double *const *write_cell(const regrid_t *regrid, lidx_t cell, const parcel_t *parcel)
 {
     const operator_t *op = regrid->adapt->op;
     double *const *array = regrid->next->list + regrid->first;
@@ -236,9 +218,7 @@ static void write_cell(const regrid_t *regrid, lidx_t cell, const parcel_t *parc
         (*array++)[cell] = parcel->w[v] + 0.0;
     for (int m = 0; m < op->model.map_count; m++)
         (*array++)[cell] = parcel->maps[m];
-    for (int f = 0; f < op->fields.count; f++)
-        if (op->fields.list[f].carried)
-            (*array++)[cell] = parcel->fields[f];
+    return array;
 }
 
 static void keep_cell(const regrid_t *regrid, lidx_t old, lidx_t cell)
@@ -248,7 +228,10 @@ static void keep_cell(const regrid_t *regrid, lidx_t old, lidx_t cell)
     operator_cell(op, op->state[op->copy], old, parcel.fields, parcel.w);
     for (int m = 0; m < op->model.map_count; m++)
         parcel.maps[m] = op->maps[m][old];
-    write_cell(regrid, cell, &parcel);
+    double *const *arrays = write_cell(regrid, cell, &parcel), carried[MOST_CARRIED];
+    fields_carried_by_cell(&op->fields, old, carried);
+    for (int a = 0; arrays + a < regrid->next->list + regrid->next->count; a++)
+        arrays[a][cell] = carried[a];
     for (int a = ADAPT_ARRAYS; a < regrid->first; a++)
         regrid->next->list[a][cell] = regrid->last->list[a][old];
 }
@@ -270,7 +253,7 @@ void patch_transfer(void *context, patch_t *patch)
     }
     double fields[PATCH_CELLS][MODEL_WIDTH];
     parcel_t cells[PATCH_CELLS];
-    patch_sample_fields(regrid->adapt, patch, false, fields, regrid->fault);
+    patch_sample_fields(regrid, patch, NULL, fields);
     for (int i = 0; i < count; i++) {
         lone_cell_t lone;
         const mesh_t *mesh = lone_cell(&lone, &patch->cells[i].corners, 0);

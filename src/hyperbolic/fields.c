@@ -4,30 +4,6 @@
 #include "mesh/geometry.h"
 #include "partition/halo.h"
 
-static void take_values(fields_t *fields, int f, const problem_t *problem, interval_t step,
-                        fault_t *fault)
-{
-    double *values = fields->list[f].values;
-    const lidx_t cells = problem->domain.mesh.cell_count;
-    forcing_cell_means(problem, fields->list[f].property, values ? cells : cells > 0, step,
-                       values ? values : &fields->list[f].uniform, fault);
-
-    const property_t *property = fields->list[f].property;
-    double until = INFINITY;
-    for (int i = 0; i < property_field_count(property); i++)
-        until = fmin(until, field_steady_until(property_field(property, i), step.from));
-    const bool holds = step.from < step.to && step.to <= until;
-    fields->list[f].holds = (interval_t){step.from, holds ? until : step.from};
-}
-
-// A table on a plateau, such as a breach's before and after it opens, costs nothing.
-static bool is_stale(const fields_t *fields, int f, interval_t step)
-{
-    const interval_t holds = fields->list[f].holds;
-    return fields->list[f].property && property_varies_in_time(fields->list[f].property) &&
-           !(holds.from <= step.from && step.from < step.to && step.to <= holds.to);
-}
-
 static void drop_if_uniform(fields_t *fields, int f, lidx_t count)
 {
     double *values = fields->list[f].values;
@@ -38,13 +14,22 @@ static void drop_if_uniform(fields_t *fields, int f, lidx_t count)
     free(values);
 }
 
+static void free_arrays(cell_field_t *field)
+{
+    free(field->values);
+    free(field->start);
+    free(field->settled);
+    field->values = field->start = field->settled = NULL;
+}
+
 void fields_free(fields_t *fields)
 {
     for (int f = 0; f < fields->count; f++) {
         property_free(fields->list[f].property);
-        free(fields->list[f].values);
+        free_arrays(&fields->list[f]);
     }
     sources_free(&fields->sources);
+    free(fields->leaves);
 }
 
 static bool take_sources(fields_t *fields, const problem_t *problem, const model_t *model,
@@ -54,12 +39,14 @@ static bool take_sources(fields_t *fields, const problem_t *problem, const model
         !sources_create(&fields->sources, problem, model->source_key, fault) ||
         fields->sources.count == 0)
         return fault_clear(fault);
-    const int f = fields->source_field = model->source_field;
-    if (!fields->list[f].values) {
-        ALLOC(fields->list[f].values, problem->domain.mesh.cell_count);
-        take_values(fields, f, problem, (interval_t){0}, fault);
+    cell_field_t *field = &fields->list[fields->source_field];
+    const lidx_t cells = problem->domain.mesh.cell_count;
+    if (!field->values) {
+        ALLOC(field->values, cells);
+        for (lidx_t cell = 0; cell < cells; cell++)
+            field->values[cell] = field->uniform;
     }
-    sources_add(&fields->sources, problem, (interval_t){0}, false, fields->list[f].values, fault);
+    sources_add(&fields->sources, problem, (interval_t){0}, field->values, fault);
     return comm_agree(&problem->domain.comm, fault);
 }
 
@@ -105,45 +92,103 @@ static bool derive_fields(fields_t *fields, const problem_t *problem, const mode
     return fault_clear(fault);
 }
 
+// Collective.
+static void take_carried(cell_field_t *field, const domain_t *domain, double *const *carried)
+{
+    double *const arrays[] = {field->values, field->settled};
+    for (int a = 0; a < field->carried && a < COUNT_OF(arrays); a++)
+        memcpy(arrays[a], carried[a], domain->owned * sizeof(double));
+    halo_fill(domain, arrays, field->carried);
+}
+
+static void find_settled(cell_field_t *field, const mesh_t *mesh)
+{
+    for (lidx_t cell = 0; cell < mesh->cell_count; cell++)
+        field->settled[cell] =
+            property_is_settled(field->property, cell, geometry_centroid(mesh, cell), 0)
+                ? field->values[cell]
+                : NAN;
+}
+
 bool fields_attach(fields_t *fields, const problem_t *problem, const model_t *model,
                    const physics_t *physics, double *const *carried, fault_t *fault)
 {
     const domain_t *domain = &problem->domain;
+    const lidx_t cells = domain->mesh.cell_count;
     for (int f = 0; f < fields->count; f++) {
-        const property_t *property = fields->list[f].property;
-        if (fields->list[f].varies_in_space)
-            ALLOC(fields->list[f].values, domain->mesh.cell_count);
-        if (carried && fields->list[f].carried) {
-            memcpy(fields->list[f].values, *carried++, domain->owned * sizeof(double));
-            halo_fill(domain, &fields->list[f].values, 1);
+        cell_field_t *field = &fields->list[f];
+        if (field->varies_in_space)
+            ALLOC(field->values, cells);
+        if (field->carried == CARRIES_SETTLED)
+            ALLOC(field->settled, cells);
+        if (carried && field->carried) {
+            take_carried(field, domain, carried);
+            carried += field->carried;
         } else {
-            take_values(fields, f, problem, (interval_t){0}, fault);
+            fields_take_means(fields, f, problem, (interval_t){0}, fault);
+            if (field->settled)
+                find_settled(field, &domain->mesh);
         }
-        if (!property_varies_in_time(property))
-            drop_if_uniform(fields, f, domain->mesh.cell_count);
+        field->holds = (interval_t){-1, -1};
+        field->unsettled = 0;
+        for (lidx_t cell = 0; field->settled && cell < cells; cell++)
+            field->unsettled += isnan(field->settled[cell]) != 0;
+        if (field->carried && (field->settled || f == fields->source_field || model->derive))
+            memcpy(ALLOC(field->start, cells), field->values, cells * sizeof(double));
+        if (!property_varies_in_time(field->property))
+            drop_if_uniform(fields, f, cells);
     }
     if (fault_clear(fault))
         derive_fields(fields, problem, model, physics, fault);
     return comm_agree(&domain->comm, fault) && take_sources(fields, problem, model, fault);
 }
 
+int fields_carried_count(const fields_t *fields)
+{
+    int count = 0;
+    for (int f = 0; f < fields->count; f++)
+        count += fields->list[f].carried;
+    return count;
+}
+
+void fields_carried_by_cell(const fields_t *fields, lidx_t cell, double *carried)
+{
+    for (const cell_field_t *field = fields->list; field < fields->list + fields->count; field++) {
+        const double *start = field->start ? field->start : field->values;
+        if (field->carried)
+            *carried++ = start ? start[cell] : field->uniform;
+        if (field->settled)
+            *carried++ = field->settled[cell];
+    }
+}
+
+static void append_carried(const fields_t *fields, const domain_t *domain, cell_arrays_t *arrays)
+{
+    const int first = arrays->count, count = fields_carried_count(fields);
+    for (int a = 0; a < count; a++)
+        cell_arrays_add(arrays, domain, NULL);
+    for (lidx_t cell = 0; count > 0 && cell < domain->owned; cell++) {
+        double carried[MOST_CARRIED];
+        fields_carried_by_cell(fields, cell, carried);
+        for (int a = 0; a < count; a++)
+            arrays->list[first + a][cell] = carried[a];
+    }
+}
+
 void fields_detach(fields_t *fields, const domain_t *domain, cell_arrays_t *arrays)
 {
+    if (arrays)
+        append_carried(fields, domain, arrays);
     const int count = fields->count;
     fields->count = 0;
     for (int f = 0; f < count; f++) {
-        double *values = fields->list[f].values;
-        if (arrays && fields->list[f].carried) {
-            double *copy = arrays->list[cell_arrays_add(arrays, domain, values)];
-            for (lidx_t cell = 0; !values && cell < domain->owned; cell++)
-                copy[cell] = fields->list[f].uniform;
-        }
-        free(values);
-        fields->list[f].values = NULL;
+        free_arrays(&fields->list[f]);
         fields->count += fields->list[f].property != NULL;
     }
     sources_free(&fields->sources);
     fields->sources = (sources_t){0};
+    free(fields->leaves);
+    fields->leaves = NULL;
 }
 
 // Collective.
@@ -165,38 +210,47 @@ static bool is_elevation(const problem_t *problem, const config_key_t *key)
            !property_given(problem->config, "model", key->name);
 }
 
+// An advecting velocity is the last two fields. The fluxes sample it on the edges, so its values in
+// the cells need be no more than point values.
+static bool is_advecting(const model_t *model, int f)
+{
+    return model->advection.set_velocity && !model->advection.computed &&
+           f >= model_key_count(model->fields) - 2;
+}
+
+// A field that varies in time, but not within any region, is cheap to find again.
+static int carried_arrays(const model_t *model, int f, const cell_field_t *field)
+{
+    if (!property_varies_in_time(field->property))
+        return field->varies_in_space ? CARRIES_START : 0;
+    return field->varies_in_space && property_varies_within_regions(field->property) &&
+                   !is_advecting(model, f)
+               ? CARRIES_SETTLED
+               : 0;
+}
+
 bool fields_create(fields_t *fields, const problem_t *problem, const model_t *model,
                    const physics_t *physics, fault_t *fault)
 {
-    *fields = (fields_t){.only_source_varies = true};
+    *fields = (fields_t){.source_field = model->source_key ? model->source_field : NO_INDEX};
     const bool flat = is_flat(&problem->domain);
     for (int f = 0; f < model_key_count(model->fields); f++) {
-        property_t *property = property_read(problem, "model", &model->fields[f], fault);
+        const config_key_t *key = &model->fields[f];
+        property_t *property = property_read(problem, "model", key, fault);
         if (!property)
             break;
-        const bool varies = property_varies_in_time(property);
-        const bool is_source = model->source_key && f == model->source_field;
-        fields->list[fields->count++].property = property;
-        fields->list[f].varies_in_space = property_varies_in_space(property) &&
-                                          !(flat && is_elevation(problem, &model->fields[f]));
-        fields->list[f].carried =
-            fields->list[f].varies_in_space && !varies && !is_source && !model->derive;
-        fields->varies_in_time |= varies;
-        fields->only_source_varies &= !varies || is_source;
+        cell_field_t *field = &fields->list[fields->count++];
+        field->property = property;
+        field->varies_in_space =
+            property_varies_in_space(property) && !(flat && is_elevation(problem, key));
+        field->is_bounded = key->range != RANGE_ANY || f == fields->source_field;
+        field->carried = carried_arrays(model, f, field);
+        fields->varies_in_time |= property_varies_in_time(property);
+        fields->varies_everywhere |=
+            property_varies_in_time(property) && !field->carried && f != fields->source_field;
     }
     return comm_agree(&problem->domain.comm, fault) &&
            fields_attach(fields, problem, model, physics, NULL, fault);
-}
-
-void fields_refresh(fields_t *fields, const problem_t *problem, interval_t step, fault_t *fault)
-{
-    const bool renewed = is_stale(fields, fields->source_field, step);
-    for (int f = 0; f < fields->count && fields->varies_in_time; f++)
-        if (is_stale(fields, f, step))
-            take_values(fields, f, problem, step, fault);
-    if (fields->sources.count > 0 && (renewed || fields->sources.varies_in_time))
-        sources_add(&fields->sources, problem, step, !renewed,
-                    fields->list[fields->source_field].values, fault);
 }
 
 void fields_of_cell(const fields_t *fields, lidx_t cell, double *values)

@@ -7,6 +7,10 @@
 // In metres. Thinner water, such as a flood leaves on a bank, follows the bed and has no level.
 static const double FILM_DEPTH = 1e-3;
 
+enum { KEEP_VOLUME, KEEP_SURFACE };
+static const char *const keep_names[] = {"volume", "surface", NULL};
+const config_key_t operator_surface_keys[] = {{"keep", .fallback = "volume"}, {0}};
+
 static const char *state_at(const operator_t *op, lidx_t cell, point_t at, const double *fields,
                             double *w, fault_t *fault)
 {
@@ -104,13 +108,47 @@ static void refuse_cell(const operator_t *op, lidx_t cell, const char *key, cons
     fault_keep_lowest(fault, &here, mesh->ids[cell]);
 }
 
+// The furthest that any cell's surface has moved, with its sign. Collective.
+static double largest_move(const operator_t *op, const double *level_depths, const double *depths)
+{
+    double moves[2] = {0}; // up and down
+    for (lidx_t cell = 0; cell < op->domain->owned; cell++) {
+        moves[0] = greater(depths[cell] - level_depths[cell], moves[0]);
+        moves[1] = greater(level_depths[cell] - depths[cell], moves[1]);
+    }
+    comm_max(&op->domain->comm, moves, COUNT_OF(moves));
+    return moves[0] > moves[1] ? moves[0] : -moves[1];
+}
+
+void operator_review_initial(const operator_t *op)
+{
+    if (fabs(op->level_moved) > FILM_DEPTH && !op->problem->restarts)
+        notes_add(op->problem->notes,
+                  "%s: the bed differs from that run's, and to keep its volume the level was %s by "
+                  "up to %.3g m; with keep = surface in [initial], the level stays and the volume "
+                  "changes",
+                  config_origin(op->problem->config, "initial", transfer_keys->name),
+                  op->level_moved > 0 ? "raised" : "lowered", fabs(op->level_moved));
+}
+
 // Each cell keeps its velocity at its new depth.
-static void keep_level(const operator_t *op, double *const *state, const double *level_depths)
+static void keep_level(operator_t *op, double *const *state, const double *level_depths,
+                       fault_t *fault)
 {
     const int stored = op->model.kernels->stored;
     double *depths;
     copy_values(ALLOC(depths, op->domain->owned), state[0], op->domain->owned);
-    transfer_keep_level(op->transfer, level_depths, depths);
+    fault_t unread = {0}; // the ranks' own faults may differ, and all must take one branch
+    if (config_choice(op->problem->config, "initial", operator_surface_keys, keep_names, &unread) ==
+        KEEP_SURFACE) {
+        for (lidx_t cell = 0; cell < op->domain->owned; cell++)
+            depths[cell] = isnan(level_depths[cell]) ? depths[cell] : level_depths[cell];
+    } else {
+        transfer_keep_level(op->transfer, level_depths, depths);
+        op->level_moved = largest_move(op, level_depths, depths);
+    }
+    if (!fault_clear(&unread))
+        *fault = unread;
     for (lidx_t cell = 0; cell < op->domain->owned; cell++) {
         if (depths[cell] == state[0][cell])
             continue;
@@ -142,7 +180,7 @@ static void read_transfer(operator_t *op, fault_t *fault)
             state[v][cell] = w[v] + 0.0;
     }
     if (op->model.surface)
-        keep_level(op, state, level_depths);
+        keep_level(op, state, level_depths, fault);
     free(level_depths);
 }
 

@@ -277,7 +277,11 @@ struct model {
     // Hancock's predictor moves `half`, a copy of q, on by dt. By default it differences the flux.
     void (*half_step)(const physics_t *p, const double *q, const double *dx, const double *dy,
                       double dt, double *half);
+    // The sources then act on `half`. A cell whose gradients are flattened lacks the forces that
+    // would balance a source, so `half_step_source` gets only that share of dt. `half_step_supply`
+    // gets all of dt, for a source that nothing balances, such as rain on a lake.
     void (*half_step_source)(const physics_t *p, const double *fields, double dt, double *half);
+    void (*half_step_supply)(const physics_t *p, const double *fields, double dt, double *half);
     // Completes q, whose sloped values have been moved from the centre to a face. With a path, it
     // sets `interior_count` more values after q, from which `interior_path` gives the path from the
     // centre to the face, in the frame of the edge.

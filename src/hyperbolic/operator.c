@@ -19,7 +19,8 @@ static bool read_model(operator_t *op, problem_t *problem, const config_key_t *r
                          or_none(model->fields), or_none(model->split_keys)) &&
            (!model->configure || model->configure(model, op->physics, problem, fault)) &&
            scheme_read(&op->scheme, config, model, fault) &&
-           CONFIG_EXPECT(config, "initial", fault, or_none(model->initial), transfer_keys) &&
+           CONFIG_EXPECT(config, "initial", fault, or_none(model->initial), transfer_keys,
+                         or_none(model->surface ? operator_surface_keys : NULL)) &&
            property_expect_regions(
                problem,
                (const config_key_t *const[]){or_none(model->initial), or_none(model->fields),
@@ -65,12 +66,14 @@ static void discretise(operator_t *op, const double *groups)
     op->sections = sections_create(&op->boundary_faces, op->domain);
     op->tiles = tiles_create(op->domain, &op->boundary_faces, &op->scheme, groups, &op->mesh_arena);
     op->edges = 0;
-    for (int t = 0; t < op->tiles.count; t++)
-        op->edges += op->tiles.list[t].own_edges;
+    for (tile_t *tile = op->tiles.list; tile < op->tiles.list + op->tiles.count; tile++) {
+        op->edges += tile->own_edges;
+        tile->may_skip =
+            op->scheme.skips && op->model.is_empty && tile->enclosed &&
+            !fields_may_change(&op->fields, tile->first, tile->first + tile->layer_end[0]);
+    }
     boundary_faces_watch(&op->boundary_faces, &op->forcing);
-    for (int f = 0; f < op->fields.count; f++)
-        forcing_watch_property(&op->forcing, op->fields.list[f].property);
-    sources_watch(&op->fields.sources, &op->forcing);
+    fields_watch(&op->fields, &op->forcing);
 }
 
 static void forget_mesh(operator_t *op)
@@ -110,10 +113,7 @@ bool operator_create(operator_t *op, problem_t *problem, const config_key_t *reg
 
 int operator_array_count(const operator_t *op)
 {
-    int count = op->model.kernels->stored + op->model.map_count;
-    for (int f = 0; f < op->fields.count; f++)
-        count += op->fields.list[f].carried;
-    return count;
+    return op->model.kernels->stored + op->model.map_count + fields_carried_count(&op->fields);
 }
 
 void operator_detach(operator_t *op, cell_arrays_t *arrays)

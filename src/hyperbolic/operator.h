@@ -24,8 +24,9 @@ typedef struct {
     tiles_t tiles;
     watched_t watched;
     halo_t *halo;
-    struct velocity *velocity;        // NULL unless the model has an advecting one
-    transfer_t *transfer;             // initial.from, until the state has taken it
+    struct velocity *velocity; // NULL unless the model has an advecting one
+    transfer_t *transfer;      // initial.from, until the state has taken it
+    double level_moved; // the furthest that keeping initial.from's volume moved a free surface
     property_t *initial[MODEL_WIDTH]; // by key; NULL if it is not given
 
     int copy; // which copy of the state is the present one
@@ -45,7 +46,7 @@ bool operator_create(operator_t *op, problem_t *problem, const config_key_t *reg
 void operator_free(operator_t *op);
 
 // For a change of the domain's cells. `detach` appends the stored variables, the maps and the
-// fields that are `carried` to any arrays, in that order, and frees all that holds local indices.
+// fields' carried arrays to any arrays, in that order, and frees all that holds local indices.
 // `attach` takes them back from the new cells, and builds the rest as it is at `time`. `groups`
 // are as for tiles_create. After a fault the state can still be read. Collective; all return the
 // same.
@@ -61,6 +62,12 @@ void operator_cell(const operator_t *op, double *const *state, lidx_t cell, doub
 // Sets the initial state from [initial] and the regions, and from initial.from where they give
 // none. Collective, but the fault is this rank's.
 bool operator_set_initial(operator_t *op, fault_t *fault);
+
+// The keys of [initial] that a model with a free surface adds to transfer_keys.
+extern const config_key_t operator_surface_keys[];
+
+// Gives a notice if the state of initial.from has lost its level, on the first step's mesh.
+void operator_review_initial(const operator_t *op);
 
 // Then gives initial.from's state to every cell that it reaches. The far field is set in between,
 // so a run that continues another from the same case has the same boundaries.

@@ -4,13 +4,14 @@
 
 #include "base/alloc.h"
 
-enum { FLUX, ORDER, ALPHA, LIMITER, GRADIENT };
+enum { FLUX, ORDER, ALPHA, LIMITER, GRADIENT, SKIPPING };
 static const config_key_t scheme_keys[] = {
     [FLUX] = {"flux", .fallback = "srnhr"},
     [ORDER] = {"order", .fallback = "1"},
     [ALPHA] = {"alpha", .fallback = "1", .range = RANGE_POSITIVE},
     [LIMITER] = {"limiter", .fallback = "barth_jespersen"},
     [GRADIENT] = {"gradient", .fallback = "weighted"},
+    [SKIPPING] = {"skipping", .fallback = "yes"},
     {0},
 };
 
@@ -126,6 +127,7 @@ bool scheme_read(scheme_t *scheme, config_t *config, const model_t *model, fault
     if (scheme->order == 2)
         scheme->gradient =
             config_choice(config, "scheme", &scheme_keys[GRADIENT], gradient_names, fault);
+    scheme->skips = config_flag(config, "scheme", &scheme_keys[SKIPPING], fault);
     refuse_mismatch(scheme, config, model, fault);
 
     if (model->adjust_scheme)

@@ -41,6 +41,8 @@ struct scheme {
     // over this share of its perimeter, as in 1D. 0 if the scheme has no such limit.
     double widest;
 
+    bool skips; // tiles that a step would not change are left alone
+
     double cfl;
     double dt; // 0 unless it is fixed
 };

@@ -89,6 +89,7 @@ struct tile {
     int class_edge_count;
     class_edge_t *class_edges;
 
+    bool may_skip; // while it is empty: only a source or a neighbour could change it or its maps
     bool empty[2]; // its own cells, in each copy of the state
     bool skipped;  // both copies are empty and equal
 

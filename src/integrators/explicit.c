@@ -57,6 +57,10 @@ solver_t *explicit_create(size_t size, const solver_methods_t *methods, problem_
                 (column_t){"alpha", .map_only = true};
         for (; solver->budget_count < self->op.budget_count; solver->budget_count++)
             solver->budgets[solver->budget_count].name = model->budgets[solver->budget_count];
+        const int sources = self->op.fields.sources.count;
+        self->dry_times = arena_take(&self->op.arena, sources, sizeof(double));
+        for (int s = 0; s < sources; s++)
+            self->dry_times[s] = INFINITY;
         explicit_review_flow(self);
         if (!darcy || darcy_couple(&self->darcy, &self->op, solver, problem, fault))
             return solver;
@@ -77,6 +81,7 @@ void explicit_free(solver_t *solver)
 bool explicit_start(solver_t *solver, fault_t *fault)
 {
     explicit_t *self = (explicit_t *)solver;
+    operator_review_initial(&self->op);
     return !self->darcy.flow || darcy_solve(&self->darcy, &self->op, solver->time, fault);
 }
 
@@ -106,6 +111,7 @@ void explicit_accept(explicit_t *self, const step_result_t *result, double dt)
 
 void explicit_count_step(explicit_t *self)
 {
+    explicit_watch_pumps(self);
     if (++self->solver.steps % STEPS_BETWEEN_REVIEWS == 0)
         explicit_review_flow(self);
 }
@@ -243,6 +249,7 @@ void explicit_report(const solver_t *solver, json_t *summary)
     json_object_set_new(summary, "repeated_steps", json_integer(counts[REPEATS]));
     explicit_review_boundaries(self);
     explicit_review_range(self);
+    explicit_review_pumps(self);
     if (self->darcy.flow)
         flow_report(self->darcy.flow, summary);
 }

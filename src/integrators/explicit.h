@@ -13,7 +13,8 @@ typedef struct {
     char *description;
     double next_dt; // 0 before the first step
     gidx_t edge_steps, fallbacks, fixes, repeats;
-    bool lacks_maps; // the checkpoint had only the model's released_maps
+    double *dry_times; // by [source.NAME]: when it first drew on an empty cell here, or INFINITY
+    bool lacks_maps;   // the checkpoint had only the model's released_maps
 } explicit_t;
 
 // As solver_plan_t's `create`, for an integrator of this size.
@@ -63,3 +64,8 @@ bool explicit_fail(const explicit_t *self, const step_result_t *result, double d
 void explicit_review_boundaries(const explicit_t *self);
 void explicit_review_flow(const explicit_t *self);
 void explicit_review_range(const explicit_t *self);
+
+// Notes each pump that the last step has left with an empty cell. The second gives their notices,
+// and is collective.
+void explicit_watch_pumps(explicit_t *self);
+void explicit_review_pumps(const explicit_t *self);

@@ -77,3 +77,35 @@ void explicit_review_range(const explicit_t *self)
     comm_max(&op->domain->comm, most, count);
     op->model.review(op->physics, least, most, op->problem->notes);
 }
+
+// A pump takes all that a cell holds, and no more, so one that runs dry leaves an empty cell.
+void explicit_watch_pumps(explicit_t *self)
+{
+    const operator_t *op = &self->op;
+    for (int s = 0; s < op->fields.sources.count; s++)
+        for (lidx_t i = 0; self->dry_times[s] == INFINITY; i++) {
+            const lidx_t cell = sources_drained_cell(&op->fields.sources, s, i);
+            if (cell == NO_INDEX || cell >= op->domain->owned)
+                break;
+            double fields[MODEL_WIDTH], w[MODEL_WIDTH];
+            operator_cell(op, op->state[op->copy], cell, fields, w);
+            if (op->model.is_empty(op->physics, w))
+                self->dry_times[s] = self->solver.time;
+        }
+}
+
+void explicit_review_pumps(const explicit_t *self)
+{
+    const problem_t *problem = self->op.problem;
+    const int count = self->op.fields.sources.count;
+    if (count > 0)
+        comm_min(&problem->domain.comm, self->dry_times, count);
+    for (int s = 0; s < count; s++)
+        if (isfinite(self->dry_times[s]))
+            notes_add(
+                problem->notes,
+                "[%s] ran dry at about t = %.4g, in some or all of its cells, and took less "
+                "than its %s while they were dry; the budget's sources count what it did take",
+                config_section(problem->config, SOURCE_PREFIX, s), self->dry_times[s],
+                self->op.model.source_key->name);
+}

@@ -69,12 +69,8 @@ static double next_row(const signal_t *f, double time)
 // Whether it is the same everywhere, or throughout each region.
 static bool is_uniform(const signal_t *f)
 {
-    if (f->field)
-        return !field_varies_in_space(f->field);
-    for (int i = 0; i < property_field_count(f->property); i++)
-        if (field_varies_in_space(property_field(f->property, i)))
-            return false;
-    return true;
+    return !(f->field ? field_varies_in_space(f->field)
+                      : property_varies_within_regions(f->property));
 }
 
 static bool uses_t(const signal_t *f)
@@ -113,19 +109,21 @@ static double mean_between(const signal_t *f, interval_t part, double first, dou
     return fabs(mean - middle) <= QUADRATURE_TOLERANCE * fabs(middle) ? middle : mean;
 }
 
+// A value that never changes comes back exact, so a step may skip a cell that has settled.
 static double mean_over(const signal_t *f, interval_t step)
 {
     if (step.to <= step.from)
         return value_at(f, step.from);
-    double sum = 0;
+    double mean = 0;
     for (interval_t part = {step.from, step.from}; part.to < step.to;) {
         part = (interval_t){part.to, fmin(next_row(f, part.to), step.to)};
         const double length = part.to - part.from;
         const double first = value_at(f, part.from + INSET * length);
         const double last = value_at(f, part.to - INSET * length);
-        sum += length / (step.to - step.from) * mean_between(f, part, first, last, MOST_HALVINGS);
+        mean += length / (part.to - step.from) *
+                (mean_between(f, part, first, last, MOST_HALVINGS) - mean);
     }
-    return sum;
+    return mean;
 }
 
 double forcing_mean(const problem_t *problem, field_t *field, point_t point, interval_t step,
@@ -236,10 +234,11 @@ static void measure_point(const signal_t *f, interval_t step, double *measures)
         high = fmax(high, value);
         steady = value == first && steady >= part.from - f->spacing ? time : steady;
     }
+    if (high == low) // such a point counts for nothing, and so need not be watched
+        return;
     measures[CHANGE] = fmax(measures[CHANGE], high - low);
     measures[SIZE] = fmax(measures[SIZE], fmax(-low, high));
-    if (high > low)
-        measures[STEADY] = fmax(measures[STEADY], -steady);
+    measures[STEADY] = fmax(measures[STEADY], -steady);
 }
 
 // A fault is left for the step itself to find.

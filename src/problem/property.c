@@ -161,6 +161,14 @@ bool property_varies_in_space(const property_t *property)
            field_varies_in_space(property->sources[0].field);
 }
 
+bool property_varies_within_regions(const property_t *property)
+{
+    for (int i = 0; i < property->count; i++)
+        if (field_varies_in_space(property->sources[i].field))
+            return true;
+    return false;
+}
+
 bool property_varies_in_time(const property_t *property)
 {
     for (int i = 0; i < property->count; i++)
@@ -190,6 +198,12 @@ field_t *property_field(const property_t *property, int index)
 static int source_of(const property_t *property, lidx_t cell)
 {
     return property->of_label[property->mesh->cell_labels[cell]];
+}
+
+field_t *property_field_of(const property_t *property, lidx_t cell)
+{
+    return property_covers(property, cell) ? property_field(property, source_of(property, cell))
+                                           : NULL;
 }
 
 void property_set_variables(property_t *property, lidx_t cell, const double *values)
@@ -252,10 +266,13 @@ double property_at(property_t *property, lidx_t cell, point_t point, double time
     return value;
 }
 
-double property_in_cell(property_t *property, const mesh_t *mesh, lidx_t cell, double time,
-                        fault_t *fault)
+bool property_is_settled(property_t *property, lidx_t cell, point_t point, double time)
 {
-    property_t elsewhere = *property;
-    elsewhere.mesh = mesh;
-    return property_at(&elsewhere, cell, geometry_centroid(mesh, cell), time, fault);
+    return property_covers(property, cell) &&
+           field_is_settled(property_field_of(property, cell), property->mesh, cell, point, time);
+}
+
+void property_use_mesh(property_t *property, const mesh_t *mesh)
+{
+    property->mesh = mesh;
 }

@@ -32,12 +32,14 @@ void property_set_variables(property_t *property, lidx_t cell, const double *val
 bool property_uses_variables(const property_t *property);
 
 bool property_varies_in_space(const property_t *property);
+bool property_varies_within_regions(const property_t *property);
 bool property_varies_in_time(const property_t *property);
 bool property_uses_t(const property_t *property);
 
 // Its fields: one for each region that sets it, then the section's if there is one.
 int property_field_count(const property_t *property);
 field_t *property_field(const property_t *property, int index);
+field_t *property_field_of(const property_t *property, lidx_t cell); // NULL if it has none
 
 // As field_next_time, for the field of that cell, or over all its fields for NO_INDEX.
 double property_next_time(const property_t *property, lidx_t cell, double time);
@@ -52,6 +54,8 @@ bool property_is_regional(const property_t *property, lidx_t cell);
 // value; its precedence is the cell's id, and the lowest is kept. Not collective.
 double property_at(property_t *property, lidx_t cell, point_t point, double time, fault_t *fault);
 
-// The same at the centroid of a cell that need not be the domain's. Its id is the precedence.
-double property_in_cell(property_t *property, const mesh_t *mesh, lidx_t cell, double time,
-                        fault_t *fault);
+// As field_is_settled, for the field of that cell.
+bool property_is_settled(property_t *property, lidx_t cell, point_t point, double time);
+
+// From now on, cells are those of this mesh, which has the domain's labels.
+void property_use_mesh(property_t *property, const mesh_t *mesh);

@@ -29,6 +29,7 @@ typedef struct disc {
     point_t centre;
     double radius;
     field_t *rate;
+    double mean_rate; // over the last step
     lidx_t count, room;
     covered_t *cells;
 } disc_t;
@@ -143,24 +144,31 @@ void sources_free(sources_t *sources)
     free(sources->list);
 }
 
-void sources_add(sources_t *sources, const problem_t *problem, interval_t step, bool again,
-                 double *values, fault_t *fault)
+void sources_add(sources_t *sources, const problem_t *problem, interval_t step, double *values,
+                 fault_t *fault)
 {
     // Discs may overlap, so none adds before all have looked.
-    for (int s = 0; s < sources->count; s++)
-        for (lidx_t i = 0; i < sources->list[s].count; i++) {
-            covered_t *covered = &sources->list[s].cells[i];
-            if (again)
-                values[covered->cell] = covered->before;
-            else
-                covered->before = values[covered->cell];
-        }
-    for (int s = 0; s < sources->count; s++) {
-        const disc_t *disc = &sources->list[s];
-        const double rate = forcing_mean(problem, disc->rate, disc->centre, step, fault);
+    for (const disc_t *disc = sources->list; disc < sources->list + sources->count; disc++)
+        for (covered_t *covered = disc->cells; covered < disc->cells + disc->count; covered++)
+            covered->before = values[covered->cell];
+    for (disc_t *disc = sources->list; disc < sources->list + sources->count; disc++) {
+        disc->mean_rate = forcing_mean(problem, disc->rate, disc->centre, step, fault);
         for (lidx_t i = 0; i < disc->count; i++)
-            values[disc->cells[i].cell] += rate * disc->cells[i].share;
+            values[disc->cells[i].cell] += disc->mean_rate * disc->cells[i].share;
     }
+}
+
+void sources_remove(const sources_t *sources, double *values)
+{
+    for (const disc_t *disc = sources->list; disc < sources->list + sources->count; disc++)
+        for (lidx_t i = 0; i < disc->count; i++)
+            values[disc->cells[i].cell] = disc->cells[i].before;
+}
+
+lidx_t sources_drained_cell(const sources_t *sources, int source, lidx_t index)
+{
+    const disc_t *disc = &sources->list[source];
+    return disc->mean_rate < 0 && index < disc->count ? disc->cells[index].cell : NO_INDEX;
 }
 
 void sources_watch(const sources_t *sources, forcing_t *forcing)

@@ -17,9 +17,13 @@ bool sources_create(sources_t *sources, const problem_t *problem, const config_k
                     fault_t *fault);
 void sources_free(sources_t *sources);
 
-// Adds their means over a step, per unit area, to the values of the local cells. If `again`, these
-// still hold the last addition, which is first undone to the bit. Not collective.
-void sources_add(sources_t *sources, const problem_t *problem, interval_t step, bool again,
-                 double *values, fault_t *fault);
+// Adds their means over a step, per unit area, to the values of the local cells. `remove` undoes
+// the last addition to the bit. Not collective.
+void sources_add(sources_t *sources, const problem_t *problem, interval_t step, double *values,
+                 fault_t *fault);
+void sources_remove(const sources_t *sources, double *values);
+
+// The index-th local cell from which a source drew in that step, or NO_INDEX if it has no more.
+lidx_t sources_drained_cell(const sources_t *sources, int source, lidx_t index);
 
 void sources_watch(const sources_t *sources, forcing_t *forcing);

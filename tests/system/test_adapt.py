@@ -306,7 +306,7 @@ def test_what_cannot_adapt_says_why(run, cases, case, options, reason):
 @cross(ranks=[2, 1])
 def test_a_fault_that_only_finer_cells_meet_ends_the_run_cleanly(run, ranks):
     options = {"mesh.x": "0 10", "mesh.cells": 10, "initial.surface": "x < 2 ? 1 : 0.5"}
-    options |= {"model.manning": "abs(x - 9.06) < 0.02 ? -1 : 0.01 * t", "time.end": 3}
+    options |= {"model.manning": "abs(x - 9.06) < 0.02 && t > 1 ? -1 : 0.01 * t", "time.end": 3}
     result = run(BASIN, options, ranks=ranks, status=2)
     assert "manning" in result.stderr and result.cells()["h"].min() > 0.4
 

@@ -30,6 +30,8 @@ POINTWISE void check_traits(void)
     REQUIRE(conserved_vectors, traits.primitive_vectors && !traits.primitives);
     REQUIRE(configure, traits.parameters);
     REQUIRE(source, traits.has_sources || traits.half_step_source);
+    REQUIRE(is_empty, traits.source_key);
+    REQUIRE(half_step_source, traits.half_step_supply);
     REQUIRE(has_sources, traits.source && !traits.configure);
     REQUIRE(released_maps, traits.recover_maps);
     REQUIRE(star_flux,

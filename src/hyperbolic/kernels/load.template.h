@@ -38,8 +38,7 @@ static void leave_alone(const sweep_t *sweep, tile_t *tile)
 // A step would leave a dry tile among dry cells exactly as it is.
 static bool skip_if_empty(const sweep_t *sweep, tile_t *tile)
 {
-    bool empty = tile->empty[sweep->copy] && tile->enclosed && sweep->fields->only_source_varies &&
-                 !may_be_filled(sweep, tile);
+    bool empty = tile->may_skip && tile->empty[sweep->copy] && !may_be_filled(sweep, tile);
     for (int r = 0; empty && r < tile->layer_end[1] - tile->layer_end[0]; r++)
         empty = is_empty(sweep, sweep->from, tile->halo[r]);
     for (int n = 0; empty && sweep->start && n < tile->class_edge_count; n++)

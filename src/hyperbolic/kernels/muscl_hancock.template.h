@@ -26,13 +26,14 @@ static void predict_centres(const sweep_t *sweep, const tile_t *tile, workspace_
     if (!traits.half_step_source || !sweep->model->has_sources)
         return;
 
-    // Without its gradients a cell lacks the forces that would balance the sources.
     INDEPENDENT
     for (int i = 0; i < count; i++) {
         double half[PRIMITIVES], fields[MODEL_WIDTH];
         GET(half, work->half, i, PRIMITIVES);
         GET(fields, work->fields, i, traits.field_count);
         traits.half_step_source(&p, fields, work->flattening[i] * dt, half);
+        if (traits.half_step_supply)
+            traits.half_step_supply(&p, fields, dt, half);
         PUT(work->half, i, half, PRIMITIVES);
     }
 }

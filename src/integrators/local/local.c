@@ -206,11 +206,12 @@ static void report(const solver_t *solver, json_t *summary)
     json_object_set_new(json_object_get(summary, "partition"), "work",
                         json_real(work_imbalance(self)));
     const domain_t *domain = self->base.op.domain;
-    if (domain->adapts)
-        json_object_set_new(summary, "mean_cells",
-                            json_real(solver->steps > 0
-                                          ? self->state.cell_steps / (double)solver->steps
-                                          : (double)domain->total));
+    if (!domain->adapts)
+        return;
+    json_object_set_new(summary, "mean_cells",
+                        json_real(solver->steps > 0 ? self->state.cell_steps / (double)solver->steps
+                                                    : (double)domain->total));
+    adapt_review(&self->adapt);
 }
 
 static void destroy(solver_t *solver)

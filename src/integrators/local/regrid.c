@@ -138,25 +138,27 @@ static double regrid_interval(const local_t *self, double limit)
 }
 
 // Returns whether the cells have changed, and the operator is then detached. Collective.
-static bool adapt_mesh(local_t *self, cell_arrays_t *arrays, double interval, fault_t *fault)
+static bool adapt_mesh(local_t *self, cell_arrays_t *arrays, double interval, double limit,
+                       urgency_t *urgency, fault_t *fault)
 {
     const domain_t *domain = self->base.op.domain;
     const wave_speeds_t waves = waves_in(self, arrays);
-    const outlook_t outlook = {interval, waves.spans, waves.foreseen, trial_step(self)};
-    bool urgent = false;
-    uint8_t *wanted = adapt_flag(&self->adapt, &outlook, &urgent, fault);
+    const outlook_t outlook = {
+        interval, waves.spans, waves.foreseen, trial_step(self),
+        one_stage_following(&self->base.op.scheme, limit, self->base.next_dt)};
+    uint8_t *wanted = adapt_flag(&self->adapt, &outlook, urgency, fault);
     const bool changed = comm_agree(&domain->comm, fault) &&
                          adapt_regrid(&self->adapt, wanted, SPEEDS, arrays, fault);
     free(wanted);
     if (changed)
         find_spans(domain, arrays->list[SPANS]);
     self->state.regrid_due =
-        self->base.solver.time + (isfinite(interval) && !(urgent && changed) ? interval : 0);
+        self->base.solver.time + (isfinite(interval) && !(*urgency && changed) ? interval : 0);
     return changed;
 }
 
 // Sets `changed` if the mesh has.
-static bool renew(local_t *self, bool *changed, fault_t *fault)
+static bool renew(local_t *self, bool *changed, urgency_t *urgency, fault_t *fault)
 {
     operator_t *op = &self->base.op;
     local_state_t *state = &self->state;
@@ -172,7 +174,7 @@ static bool renew(local_t *self, bool *changed, fault_t *fault)
         memcpy(self->speeds, arrays.list[SPEEDS], op->domain->owned * sizeof(double));
         state->adapted_at = self->base.solver.time;
         state->mesh_steps = isfinite(limit) ? horizon / (op->scheme.cfl * limit) : 0;
-        *changed = op->domain->adapts && adapt_mesh(self, &arrays, horizon, fault);
+        *changed = op->domain->adapts && adapt_mesh(self, &arrays, horizon, limit, urgency, fault);
     }
     // Even after a fault, the operator goes back on changed cells, for the last snapshot.
     if (*changed || comm_agree(&op->domain->comm, fault)) {
@@ -197,8 +199,14 @@ bool local_regrid(solver_t *solver, fault_t *fault)
     bool changed = false;
     if (!is_due(self))
         return true;
-    if (!renew(self, &changed, fault))
-        return false;
+    urgency_t urgency = AT_ONCE;
+    for (int pass = 0; urgency == AT_ONCE && pass <= self->adapt.state.levels; pass++) {
+        bool again = false;
+        if (!renew(self, &again, &urgency, fault))
+            return false;
+        changed |= again;
+        urgency = again ? urgency : NOT_URGENT;
+    }
     double *next_dt = &self->base.next_dt;
     if (*next_dt > 0 && (changed || self->substeps.count > 1))
         *next_dt = lesser(*next_dt, op->scheme.cfl * local_shortest_limit(self));
@@ -217,9 +225,11 @@ bool local_adapt_initial(local_t *self, fault_t *fault)
     bool changed = local_restore(self, fault) && operator_start_again(op, fault);
     for (int pass = 0; changed && pass < self->adapt.state.levels + 2; pass++) {
         memset(self->adapt.state.ranges, 0, sizeof self->adapt.state.ranges);
-        changed = renew(self, &changed, fault) && changed && operator_start_again(op, fault);
+        changed = renew(self, &changed, &(urgency_t){0}, fault) && changed &&
+                  operator_start_again(op, fault);
     }
     for (int v = 0; v < op->budget_count; v++)
         self->base.solver.budgets[v].sources = (sum_t){0};
+    self->adapt.gained = (sum_t){0};
     return fault_clear(fault);
 }

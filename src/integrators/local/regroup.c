@@ -36,11 +36,12 @@ static bool regroup(local_t *self, cell_arrays_t *arrays, bool sample, fault_t *
     domain_t *domain = op->domain;
     substeps_free(&self->substeps);
     sort_cells(domain, arrays);
-    if (domain->adapts)
+    if (domain->adapts) {
         adapt_take(&self->adapt, arrays);
+        adapt_list_leaves(&self->adapt);
+    }
     if (sample)
-        adapt_sample_fields(&self->adapt, arrays,
-                            LOCAL_ARRAYS + op->model.kernels->stored + op->model.map_count, fault);
+        adapt_sample_fields(&self->adapt, arrays, LOCAL_ARRAYS, fault);
     memcpy(RESIZE(self->groups, domain->owned), arrays->list[GROUP],
            domain->owned * sizeof(double));
     memcpy(RESIZE(self->speeds, domain->owned), arrays->list[SPEEDS],

@@ -1,7 +1,7 @@
 // Shares a boundary's discharge among its faces at one Froude number, that is as h^(3/2).
 #pragma once
 
-#include "src/models/shallow_water/equations.h"
+#include "src/models/shallow_water/ghost_states.h"
 
 // Sets the portions for the depths that they hold, or evenly if all are dry.
 static void share_by_depth(section_face_t *faces, int count)
@@ -61,18 +61,41 @@ static void share_discharge(const physics_t *p, section_face_t *faces, int count
     share_by_depth(faces, count);
 }
 
+// A boundary runs dry once the flow cannot deliver this share of the discharge that is drawn.
+// Single faces on a bank fall short by less in any flood.
+#define SHORTFALL_SHARE 0.01
+
+// Shares the discharge, and returns a notice if the boundary runs dry.
+static const char *share_and_review(const physics_t *p, section_face_t *faces, int count,
+                                    double inward)
+{
+    share_discharge(p, faces, count, inward);
+    double drawn = 0, lacking = 0;
+    for (int i = 0; i < count; i++) {
+        const double outflow = -inward * faces[i].total * faces[i].portion;
+        if (outflow <= 0)
+            continue;
+        double q[PRIMITIVES + 1] = {0};
+        state_on_face(p, &faces[i], q);
+        drawn += faces[i].length * outflow;
+        lacking += faces[i].length * greater(outflow - greatest_outflow(p, q), 0);
+    }
+    return lacking > SHORTFALL_SHARE * drawn
+               ? "ran dry: the flow could not deliver its discharge, so less water left than the "
+                 "case asks for; integrals.csv has what did"
+               : NULL;
+}
+
 static const char *share_inflow(const physics_t *p, section_face_t *faces, int count,
                                 const table_t *curve)
 {
     (void)curve;
-    share_discharge(p, faces, count, 1);
-    return NULL;
+    return share_and_review(p, faces, count, 1);
 }
 
 static const char *share_outflow(const physics_t *p, section_face_t *faces, int count,
                                  const table_t *curve)
 {
     (void)curve;
-    share_discharge(p, faces, count, -1);
-    return NULL;
+    return share_and_review(p, faces, count, -1);
 }

@@ -47,11 +47,13 @@ struct physics {
     bool is_fed;        // by rain, a source, or a boundary that is given any value
 };
 
+// A dry cell has no velocity, whatever discharge it holds. Local steps read cells between their old
+// and new states, where a dry one may hold some, and a velocity would move water between dry cells.
 POINTWISE void model_primitives(const physics_t *p, const double *fields, const double *w,
                                 double *q)
 {
     q[H] = w[VOLUME] > DRY_DEPTH ? w[VOLUME] : 0;
-    const double inverse = 1 / greater(w[VOLUME], DRY_DEPTH);
+    const double inverse = (w[VOLUME] > DRY_DEPTH ? 1 : 0) / greater(w[VOLUME], DRY_DEPTH);
     q[SURFACE] = fields[BED] + q[H];
     q[U] = w[QX] * inverse;
     q[V] = w[QY] * inverse;
@@ -186,7 +188,7 @@ POINTWISE bool model_star_flux(const physics_t *p, const edge_t *edge, const dou
     const double shallow = lesser(l[H], r[H]), deep = greater(l[H], r[H]);
     return ((l[H] > -surface_jump) & (r[H] > surface_jump) & (MAX_DEPTH_RATIO * shallow >= deep) &
             (MAX_DRAINING * h >= shallow) & !cuts_bore(edge, l, r)) |
-           (deep == 0);
+           ((deep == 0) & (viscosity == 0));
 }
 
 // The predicted depth has no source, and so is known before the discharge.
@@ -200,11 +202,14 @@ POINTWISE bool model_implicit_source(const physics_t *p, const double *l, const 
 
 // Hydrostatic reconstruction (Audusse et al. 2004) on the bed of Chen and Noelle (2017), which is
 // never above the lower surface, so that a sheet thinner than the step still feels the slope.
+// A depth under DRY_DEPTH becomes zero. The celerity of any other is far above the rounding of a
+// velocity, so HLL cannot round its way to an outflow from a dry side.
 POINTWISE void hydrostatic_side(const physics_t *p, double *q, double bed)
 {
     const double above = q[SURFACE] - bed;
     q[SURFACE] = above > q[H] ? bed + q[H] : q[SURFACE];
-    q[H] = lesser(above, q[H]);
+    const double h = lesser(above, q[H]);
+    q[H] = h > DRY_DEPTH ? h : 0;
     q[C] = sqrt(p->g * q[H]);
 }
 
@@ -361,25 +366,31 @@ POINTWISE void model_source(const physics_t *p, const double *fields, const doub
     w[QY] = share * qy;
 }
 
+POINTWISE double rain_on_water(const double *fields, double dt, const double *q)
+{
+    return q[H] > 0 ? dt * greater(fields[RAIN], 0) : 0;
+}
+
 // Rain brings no momentum, and so slows the flow.
 POINTWISE void model_half_step_source(const physics_t *p, const double *fields, double dt,
                                       double *q)
 {
-    const double rain = q[H] > 0 ? dt * greater(fields[RAIN], 0) : 0;
-    const double turn = dt * fields[CORIOLIS];
+    const double rain = rain_on_water(fields, dt, q), turn = dt * fields[CORIOLIS];
     const double u = q[U] + turn * q[V], v = q[V] - turn * q[U];
-    q[H] += rain;
-    q[SURFACE] += rain;
-
-    const double root = inverse_cbrt(greater(q[H], DRY_DEPTH));
+    const double root = inverse_cbrt(greater(q[H] + rain, DRY_DEPTH));
     const double drag = sqrt(u * u + v * v) * square(root * root);
     const double share = friction_share(p, fields, dt, drag) * (1 - rain * root * root * root);
     q[U] = share * u;
     q[V] = share * v;
+}
 
-    const double lost = depth_lost(fields, dt, q[H]);
-    q[H] -= lost;
-    q[SURFACE] -= lost;
+POINTWISE void model_half_step_supply(const physics_t *p, const double *fields, double dt,
+                                      double *q)
+{
+    (void)p;
+    const double rain = rain_on_water(fields, dt, q), lost = depth_lost(fields, dt, q[H] + rain);
+    q[H] = q[H] + rain - lost;
+    q[SURFACE] = q[SURFACE] + rain - lost;
 }
 
 POINTWISE void model_update_maps(const physics_t *p, const double *q, double time, double *maps)

@@ -63,23 +63,65 @@ static double celerity_of_inflow(double invariant, double gq)
     return c;
 }
 
+// The celerity behind the bore that slows the inside flow by `closing`, less inflow / h. Newton's
+// method falls to it from `c`, which the Riemann invariant gives. That alone would do for a weak
+// bore, but would pile a thin fast front up to U^2 / 4g, and throw it back many times as fast.
+static double celerity_behind_bore(const physics_t *p, const double *inside, double closing,
+                                   double inflow, double c)
+{
+    const double ahead = inside[H];
+    double h = c * c / p->g;
+    if (ahead == 0 || h <= ahead)
+        return c;
+    for (int pass = 0; pass < MOST_NEWTON_PASSES; pass++) {
+        const double speed = sqrt(0.5 * p->g * h * (h + ahead) / ahead);
+        const double slope =
+            speed + 0.25 * p->g * (h - ahead) * (2 * h + ahead) / (ahead * speed) - closing;
+        const double fall = ((h - ahead) * speed - h * closing - inflow) / slope;
+        if (!(fall > NEWTON_TOLERANCE * h && fall < h))
+            break;
+        h -= fall;
+    }
+    return sqrt(p->g * h);
+}
+
+// The most that can leave per metre: all of a supercritical flow, or else critical flow on the
+// face.
+static double greatest_outflow(const physics_t *p, const double *inside)
+{
+    const double choked = greater(inside[U] + 2 * inside[C], 0) / 3;
+    return inside[U] > inside[C] ? inside[H] * inside[U] : choked * choked * choked / p->g;
+}
+
 // Water comes in at critical depth where the inside cannot hold it deeper, or at the depth given if
-// that is supercritical. No more can be drawn out than critical flow delivers.
+// that is supercritical. No more is drawn out than the greatest outflow.
 static void impose_discharge(const physics_t *p, double inflow, double given_depth,
                              const double *inside, double *outside)
 {
-    const double invariant = inside[U] + 2 * inside[C], choked = greater(invariant / 3, 0);
-    if (p->g * inflow <= -choked * choked * choked) {
-        set_celerity(p, choked, outside);
-        outside[U] = outside[C];
+    const double invariant = inside[U] + 2 * inside[C];
+    if (-inflow >= greatest_outflow(p, inside)) {
+        if (inside[U] <= inside[C]) {
+            set_celerity(p, invariant / 3, outside);
+            outside[U] = outside[C];
+        }
         return;
     }
-    const double c = celerity_of_inflow(invariant, p->g * inflow);
+    const double c = celerity_behind_bore(p, inside, inside[U], inflow,
+                                          celerity_of_inflow(invariant, p->g * inflow));
     const double critical = inflow > 0 ? 1 / inverse_cbrt(p->g * inflow + TINY) : 0;
     const double given = sqrt(p->g * given_depth);
     set_celerity(p, c > critical ? c : given > 0 ? lesser(given, critical) : critical, outside);
     outside[U] = outside[H] > 0 ? -inflow / outside[H] : 0;
     outside[V] = inflow > 0 ? 0 : inside[V];
+}
+
+// A bore slows an outward flow to the velocity of `outside`, or to rest. An inward velocity then
+// adds its depth by the Riemann invariant, so that it fills a dry cell too.
+static void impose_velocity(const physics_t *p, const double *inside, double *outside)
+{
+    const double closing = greater(inside[U] - greater(outside[U], 0), 0);
+    const double c = celerity_behind_bore(p, inside, closing, 0, inside[C] + 0.5 * closing);
+    set_celerity(p, c + 0.5 * (inside[U] - outside[U] - closing), outside);
 }
 
 // The friction slope S_f, divided by the velocity.
@@ -111,6 +153,16 @@ static void model_extrapolate(const physics_t *p, const boundary_t *boundary, do
     q[INTERIOR_PATH] += pressure_term(p, q, q[H], tilt);
 }
 
+// The state of a face's cell, moved up to the face and in its frame.
+static void state_on_face(const physics_t *p, const section_face_t *face, double *q)
+{
+    boundary_t boundary = {.kind = RATING, .distance = face->distance};
+    copy_values(boundary.fields, face->face_fields, FIELDS);
+    model_primitives(p, face->fields, face->w, q);
+    turn_to_edge(q, PRIMITIVES, 1 << U, face->normal);
+    model_extrapolate(p, &boundary, q);
+}
+
 static bool model_ghost_state(const physics_t *p, const boundary_t *boundary, const double *inside,
                               double *outside)
 {
@@ -119,8 +171,7 @@ static bool model_ghost_state(const physics_t *p, const boundary_t *boundary, co
     if (boundary->kind == WALL)
         outside[U] = -inside[U];
     if (boundary->kind == RATING) {
-        if (!isinf(boundary->portion) || inside[U] <= inside[C])
-            impose_discharge(p, -boundary->portion, 0, inside, outside);
+        impose_discharge(p, -boundary->portion, 0, inside, outside);
         return true;
     }
     if (!given)
@@ -140,7 +191,7 @@ static bool model_ghost_state(const physics_t *p, const boundary_t *boundary, co
         if (given & GIVES_DEPTH)
             set_depth(p, h, outside);
         else
-            set_celerity(p, inside[C] + 0.5 * (inside[U] - outside[U]), outside);
+            impose_velocity(p, inside, outside);
     } else {
         impose_depth(p, h, inside, outside);
     }

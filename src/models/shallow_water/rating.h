@@ -10,16 +10,6 @@
 // Of the bracket round that level, which is then within 1e-12 of the water's depth.
 enum { RATING_BISECTIONS = 40 };
 
-// The state of a face's cell, moved up to the face and in its frame.
-static void state_on_face(const physics_t *p, const section_face_t *face, double *q)
-{
-    boundary_t boundary = {.kind = RATING, .distance = face->distance};
-    copy_values(boundary.fields, face->face_fields, FIELDS);
-    model_primitives(p, face->fields, face->w, q);
-    turn_to_edge(q, PRIMITIVES, 1 << U, face->normal);
-    model_extrapolate(p, &boundary, q);
-}
-
 // What leaves per metre with the surface at `level`, which never rises with that level. `is_free`
 // says that the level has no hold on it: the flow is supercritical, or critical on the face.
 static double outflow_at(const physics_t *p, const double *inside, double level, bool *is_free)
@@ -29,8 +19,7 @@ static double outflow_at(const physics_t *p, const double *inside, double level,
     set_depth(p, inside[H] + (level - inside[SURFACE]), outside);
     const double flow = outside[H] * (inside[U] - wave_velocity(p, inside, outside));
     const double choked = greater(inside[U] + 2 * inside[C], 0) / 3;
-    const bool supercritical = inside[U] > inside[C];
-    const double most = supercritical ? inside[H] * inside[U] : choked * choked * choked / p->g;
+    const double most = greatest_outflow(p, inside);
     *is_free = most > 0 && (flow >= most || outside[C] <= lesser(choked, inside[C]));
     return *is_free ? most : lesser(greater(flow, 0), most);
 }

@@ -221,6 +221,7 @@ static const model_t traits = {
     .shock_flattening = model_shock_flattening,
     .half_step = model_half_step,
     .half_step_source = model_half_step_source,
+    .half_step_supply = model_half_step_supply,
     .complete_face = model_complete_face,
     .interior_path = model_interior_path,
 

@@ -34,6 +34,9 @@ POINTWISE double model_fallback_share(const physics_t *p, const double *l, const
 // u* = min(q / h*, sqrt(2 g E / 3)) and h* = E - u*^2 / 2g, by two passes of a fixed point. The
 // change tends to zero as the two surfaces meet, where it would feed ripples. Sets `left` and
 // `right` to the force that accelerates the water.
+//
+// In exact arithmetic h* lies between 0 and the depth over the crest. Each pass holds h* to that
+// range, since the next divides by it, and would turn a rounding error on a dry crest into water.
 POINTWISE void free_weir(const physics_t *p, const double *l, const double *r, double *crest_l,
                          double *crest_r, double *left, double *right)
 {
@@ -48,7 +51,8 @@ POINTWISE void free_weir(const physics_t *p, const double *l, const double *r, d
     UNROLLED
     for (int pass = 0; pass < 2; pass++) {
         faster = u + greater(lesser((discharge - u * h) / (h + TINY), critical - u), 0);
-        h = over - half * (faster * faster - u * u);
+        h = greater(over - half * (faster - u) * (faster + u), 0);
+        h = lesser(h, over);
     }
     const double c = sqrt(p->g * h), force = h * faster * (faster - u);
     crest_l[SURFACE] -= from_left ? over - h : 0;
