@@ -12,6 +12,8 @@ import pytest
 import harness
 from results import Result
 
+pytest.register_assert_rewrite("random_cases")
+
 CHANNEL_SIZES = {2892: 0.1, 11208: 0.05, 44446: 0.025, 177344: 0.0125}
 
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
+from random_cases.draws import water_energy
 
 from ressac import read
 
-from draws import water_energy
 from harness import assert_meets, cross
 
 G = 9.81

@@ -1,4 +1,4 @@
-"""Seeded random cases: a model, a flux, an order, a kind of mesh, a bed and boundaries.
+"""The cases of experiments.py: a model, a flux, an order, a kind of mesh, a bed and boundaries.
 
 Fields are written in the coordinates X and Y of the domain, which `Draw.text` may turn.
 """
@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from typing import Callable
 
 import numpy as np
+
+from .grid import grid_cells, unit_grid, write_mesh
 
 G = 9.81
 FLUXES = ["rusanov", "hll", "srnhs", "roe", "vfroe", "vffc", "godunov"]
@@ -121,15 +123,6 @@ MODELS = {
 }
 
 
-def grid_cells(kind, index, rng):
-    """Each square of a grid of node numbers, whole or cut by either diagonal."""
-    corners = index[:-1, :-1], index[:-1, 1:], index[1:, 1:], index[1:, :-1]
-    for a, b, c, d in zip(*map(np.ravel, corners)):
-        cuts = [[(a, b, c, d)], [(a, b, c), (a, c, d)], [(a, b, d), (b, c, d)]]
-        choices = {"jittered quads": cuts[:1], "mixed": cuts, "graded": cuts}.get(kind, cuts[1:])
-        yield from rng.choice(choices)
-
-
 class Draw:
     """One case, as sections that a test goes on to fill. A seed always gives the same one."""
 
@@ -167,40 +160,16 @@ class Draw:
         return scheme
 
     def draw_mesh(self):
-        nx, ny = self.counts
-        self.index = np.arange((nx + 1) * (ny + 1)).reshape(ny + 1, nx + 1)
-        x, y = np.meshgrid(np.linspace(0, 1, nx + 1), np.linspace(0, 1, ny + 1))
-        for coordinate, count in ((x, nx), (y, ny)):
-            shifts = [self.rng.uniform(-0.2, 0.2) for _ in range((nx - 1) * (ny - 1))]
-            coordinate[1:-1, 1:-1] += np.reshape(shifts, (ny - 1, nx - 1)) / count
-        if self.kind == "graded":
-            x = (5**x - 1) / 4
+        grading = 5 if self.kind == "graded" else 1
+        self.index, x, y = unit_grid(*self.counts, self.rng, 0.2, grading)
         self.nodes = (self.length * x + 1j * self.width * y).ravel()
-        self.cells = list(grid_cells(self.kind, self.index, self.rng))
-
-    def write_mesh(self, path, angle):
-        index = self.index
-        sides = {"left": index[:, 0], "right": index[:, -1], "bottom": index[0], "top": index[-1]}
-        elements = [
-            (tag, pair) for tag, row in enumerate(sides.values(), 1) for pair in zip(row, row[1:])
-        ]
-        elements += [(5, cell) for cell in self.cells]
-        lines = ["$MeshFormat", "2.2 0 8", "$EndMeshFormat", "$PhysicalNames", len(sides)]
-        lines += [f'1 {tag} "{name}"' for tag, name in enumerate(sides, 1)]
-        lines += ["$EndPhysicalNames", "$Nodes", len(self.nodes)]
-        nodes = self.nodes * np.exp(1j * angle)
-        lines += [f"{i} {node.real} {node.imag} 0" for i, node in enumerate(nodes, 1)]
-        lines += ["$EndNodes", "$Elements", len(elements)]
-        for i, (tag, corners) in enumerate(elements, 1):
-            lines.append(
-                " ".join(map(str, [i, len(corners) - 1, 2, tag, tag, *np.add(corners, 1)]))
-            )
-        path.write_text("\n".join(map(str, [*lines, "$EndElements\n"])))
+        shapes = {"jittered quads": "quad", "mixed": "mixed", "graded": "mixed"}
+        self.cells = list(grid_cells(shapes.get(self.kind, "triangle"), self.index, self.rng))
 
     def mesh_section(self, folder, angle):
         if self.kind in WRITTEN:
             path = folder / f"turned_{angle}.msh"
-            self.write_mesh(path, angle)
+            write_mesh(path, self.index, self.nodes * np.exp(1j * angle), self.cells)
             return {"file": path}
         if self.kind == "line":
             return {"x": f"0 {self.length}", "cells": self.counts[0]}
