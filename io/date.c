@@ -225,6 +225,8 @@ static void take_zone(const char **next, date_t *date, zone_place_t place)
     date->offset = (*sign == '-' ? -1 : 1) * (hours * HOUR + minutes * MINUTE);
     date->zoned = true;
     *next = colon ? end + 3 : end;
+    if (place == IN_CELL)
+        take_zone_name(next, &(int){0}); // +0100 CET
 }
 
 size_t date_scan_zone(const char *text, date_t *date)

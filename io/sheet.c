@@ -213,7 +213,8 @@ static bool is_row_with_gaps(sheet_t *sheet, const sheet_line_t *line, const she
 static bool is_titled_by_commas(sheet_t *sheet, const sheet_line_t *line)
 {
     const char *comma = line > sheet->heads ? strchr(line[-1].text, ',') : NULL;
-    if (!comma || comma[1] == ' ' || !census_of(sheet, line->text).comma)
+    const census_t census = census_of(sheet, line->text);
+    if (!comma || !census.comma || (comma[1] == ' ' && !census.dated)) // as in "Time, s  Flow"
         return false;
     sheet->separator = COMMA;
     const bool titles = census_of(sheet, line[-1].text).data == 0;
@@ -354,10 +355,12 @@ const sheet_line_t *sheet_suspect(const sheet_t *sheet)
 // The quote that closes a cell, as in RFC 4180, or NULL if the one at `open` is stray or a ditto.
 static char *closing_quote(char *open)
 {
-    char *close = open[1] == '\n' ? NULL : strchr(open + 1, '"');
+    char *close = strchr(open + 1, '"');
     while (close && close[1] == '"')
         close = strchr(close + 2, '"');
-    return close && strchr(",;|\t\n", close[1 + strspn(close + 1, " ")]) ? close : NULL;
+    if (!close || (open[1] == '\n' && strchr(",;|\t ", close[-1])))
+        return NULL;
+    return strchr(",;|\t\n", close[1 + strspn(close + 1, " ")]) ? close : NULL;
 }
 
 // Ends the row that starts `text`, and returns what follows or NULL. The line breaks in its quoted

@@ -151,10 +151,11 @@ static int choose_line(heading_t *heading)
     }
     if (chosen <= 0 || !read_heading(heading, sheet->heads[chosen].text))
         return chosen;
-    // Units alone have their titles above them. If some are not known, those of a rating curve
+    // Units alone have their titles above them. If few are known, those of a rating curve
     // tell.
-    const bool units =
-        is_bracketed(heading->titles[0].text) || count_units(heading) == heading->count;
+    const bool units = is_bracketed(heading->titles[0].text) ||
+                       (unit_parse(heading->titles[0].text, &(unit_t){0}) &&
+                        2 * count_units(heading) > heading->count);
     const bool plain = heading->best_role == TITLE_OTHER;
     const unsigned curve = 1U << TITLE_LEVEL | 1U << TITLE_DISCHARGE;
     const bool titled_above = read_heading(heading, sheet->heads[chosen - 1].text) &&

@@ -4,6 +4,7 @@
 
 #include "io/nearest.h"
 #include "io/table_reader.h"
+#include "io/table_zones.h"
 
 #define REFUSE(reader, ...) TABLE_REFUSE(reader, (reader)->sheet->title_line, __VA_ARGS__)
 
@@ -229,9 +230,12 @@ static bool is_hhmm(const char *text)
     return date_scan_hhmm(text, &(double){0}) == strlen(text);
 }
 
+// Known or not.
 static bool is_zone(const char *text)
 {
-    return date_scan_zone(text, &(date_t){0}) == strlen(text);
+    time_zone_t zone;
+    return zone_read(text, &zone) ||
+           (zone_search(text, false, &zone) == ZONE_UNKNOWN && strcmp(zone.name.text, text) == 0);
 }
 
 static bool holds_clocks(const table_reader_t *reader, int column)

@@ -106,7 +106,7 @@ static title_role_t role_of_name(const char *name)
         return tolower((unsigned char)*name) == 'x' ? TITLE_X : TITLE_Y;
     if (is_among(name, first, "distance dist chainage station abscissa abscisse position pk "))
         return TITLE_DISTANCE;
-    if (!*name || is_one_of(name, "# i id idx index no no. nr row step ") ||
+    if (!*name || is_one_of(name, "# i id idx index no no. nr row step ordinate ") ||
         strncmp(name, "Unnamed:", 8) == 0)
         return TITLE_INDEX;
     for (const char *word = name; *word; word += strspn(word, BETWEEN_WORDS)) {
@@ -221,6 +221,17 @@ static void narrow_brackets(char *text)
     }
 }
 
+// "in thousands of cfs" is not in cfs.
+static void doubt_multiple(title_t *title)
+{
+    const char *text = title->text.text, *multiple = strcasestr(text, "thousand");
+    multiple = multiple ? multiple : strcasestr(text, "million");
+    if (title->has == TITLE_KNOWN_UNIT && multiple && strcasestr(text, "s of ")) {
+        title->has = TITLE_NO_UNIT;
+        mark_unknown(title, multiple);
+    }
+}
+
 title_t title_read(const char *text)
 {
     title_t title = {.text = trimmed(text, SIZE_MAX), .unit = UNIT_ONE};
@@ -229,6 +240,7 @@ title_t title_read(const char *text)
     read_brackets(&title);
     if (title.has != TITLE_KNOWN_UNIT)
         read_ending(&title);
+    doubt_multiple(&title);
     title.role = role_of_name(title.name.text);
     if (title.has != TITLE_KNOWN_UNIT)
         return title;
@@ -352,6 +364,7 @@ bool title_next_mention(const char **next, title_t *mention, bool *amount)
                       (!announced && !listed && isdigit((unsigned char)*previous)) ||
                       (strchr(CLOSING, *end) && *end && strspn(end + 1, ":=,;" BLANKS) > 0 &&
                        scan_number_length(end + 1 + strspn(end + 1, ":=,;-" BLANKS), '.') > 0);
+            doubt_multiple(mention);
             *next = end;
             return true;
         }

@@ -26,7 +26,7 @@ static const struct {
     {"ha ", {10000, 1, 0, {2}}},
     {"l litre liter ", {1, 1000, 0, {3}}},
     {"ml mL ", {1, 1e6, 0, {3}}},
-    {"Ml ML ", {1000, 1, 0, {3}}},
+    {"Ml ML megalitre megaliter ", {1000, 1, 0, {3}}},
     {"s sec second seconde ", {1, 1, 0, {0, 1}}},
     {"ms ", {1, 1000, 0, {0, 1}}},
     {"min mn minute ", {60, 1, 0, {0, 1}}},
@@ -83,9 +83,9 @@ static const char *const datums[] = {
 
 static const struct {
     const char *found, *meant;
-} respellings[] = {{"\u00B2", "2"}, {"\u00B3", "3"}, {"\u00B9", "1"},
-                   {"\u207B", "-"}, {"\u00B7", " "}, {"\u00B5", "u"},
-                   {"\u03BC", "u"}, {"**", "^"},     {" per ", "/"}};
+} respellings[] = {{"\u00B2", "2"}, {"\u00B3", "3"}, {"\u00B9", "1"}, {"\u207B", "-"},
+                   {"\u00B7", " "}, {"\u00B5", "u"}, {"\u03BC", "u"}, {"**", "^"},
+                   {" per ", "/"},  {" par ", "/"}};
 
 // None grows, so `plain` needs the room of `text`.
 static void respell(const char *text, char *plain)

@@ -217,7 +217,7 @@ static bool choose_variable(excerpt_t *chosen, GDALDatasetH whole, const char *w
             names = CSLAddString(names, strrchr(*item, '"') + 2);
     nearest_t nearest = {.name = wanted ? wanted : ""};
     const int count = CSLCount(names);
-    for (int i = 0; i < count; i++) {
+    for (int i = 0; names && i < count; i++) {
         nearest_offer(&nearest, names[i]);
         if (wanted ? strcmp(wanted, names[i]) == 0 : i == 0 && (count == 1 || *only))
             *chosen = scan_excerpt(names[i], SIZE_MAX);

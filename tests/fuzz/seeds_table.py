@@ -16,7 +16,7 @@ write_seeds(
         "t (mm:ss),rain (mm/15min)\n00:00,1\n12:30,2\n",
         "# 7 00060 Flow, cubic feet per second\nsite\tdate\ttz_cd\t7_00060\n5s\t20d\t6s\t14n\n"
         "A\t2023-03-12 01:30\tEST\tIce\nA\t2023-03-12 03:00\tEDT\t4\nA\t2023-03-12 04:00\tEDT\t5\n",
-        'Date,Time (GMT+1),note,cumulative rain (mm)\n14Feb2020,2300,"a\nb",1\n14Feb2020,2400,#3,2\n',
+        'Date,Time (GMT+1),note,cumulative (mm)\n14Feb2020,2300,"a\nb",1\n14Feb2020,2400,#3,2\n',
         "# Time zone: Europe/Paris\n2024-10-27 02:30,1\n2024-10-27 02:30,2\n",
         "date,Q (en kg/(m2 s))\n2023-02-07 06:00:00 +0100,4\n2023-02-07 07:00 -1000,12\n",
         "Time in minutes, units: l/s\nT Q(1) SL(2)\ns m3/s m\n0. 10. 4.2\n1800. 40. 4.5\n",

@@ -175,7 +175,9 @@ def test_classes_are_kept_by_nearest_and_their_blending_is_noticed(run, tmp_path
     classes = np.where(np.indices((4, 6)).sum(axis=0) % 2, 21, 42)
     settings = {
         **save_grid(tmp_path / "a.asc", classes, pixel=30),
-        **{"mesh.x": "0 180", "mesh.y": "0 120", "mesh.cells": "18 12"},
+        "mesh.x": "0 180",
+        "mesh.y": "0 120",
+        "mesh.cells": "18 12",
         "model.bed": "x < 0 || 42 == ground",
     }
     assert "set sampling = nearest in [input.ground]" in run(SITE, settings).stderr

@@ -188,6 +188,8 @@ static void zones_are_honoured_wherever_they_stand(void **state)
         {"1970-01-01 02:00 +0100,4\n1970-01-01 03:00 +0100,12\n", 7200, 12},
         {"1970-01-01 02:00 +0100 4\n1970-01-01 03:00 +0100 12\n", 7200, 12},
         {"date,Q\n1969-12-31 15:00 -1000,4\n1969-12-31 16:00 -1000,3\n", 7200, 3},
+        {"date, Q\n1969-12-31 15:00 -1000,4\n1969-12-31 16:00 -1000,3\n", 7200, 3},
+        {"date,Q\n1970-01-01 02:00 +0100 CET,4\n1970-01-01 03:00 +0100 CET,3\n", 7200, 3},
         {"Date,Time (CET),Q\n1970/01/01,02:00,1\n1970/01/01,03:00,3\n", 7200, 3},
         {"\"Date Time, GMT-04:00\",Q\n1969-12-31 21:00,1\n1969-12-31 22:00,3\n", 7200, 3},
         {"time_utc+5:30,Q\n1970-01-01 07:00,1\n1970-01-01 07:30,3\n", 7200, 3},
@@ -221,6 +223,7 @@ static void no_row_passes_for_a_caption(void **state)
     static const sample_t samples[] = {
         {"date,remark,q\n2024-03-14,\"cleaned,\n\n\"\"reset\"\"\",1\n2024-03-15,ok,3\n", 86400, 3},
         {"\"time\n(min)\",\"flow\n(l/s)\"\n0,1\n2,3000\n", 120, 3},
+        {"t,remark,q\n0,\"\nreset\",1\n2,ok,3\n", 2, 3},
         {"t,remark,q\n0,gauge #3,1\n2,#4 blocked!,3\n", 2, 3},
         {"t,q,remark\n0,1,\"\n2,3,\"\n", 2, 3},
         {"site,date,q\nA,2024-03-14,1\nA,2024-03-15,Ice\nA,2024-03-16,Ice\nA,2024-03-17,3\n",
@@ -245,6 +248,7 @@ static void a_caption_gives_its_unit_to_the_column_that_it_names(void **state)
          86400, 0.5},
         {"# Units: l/s\nt,G1\n0,0\n2,500\n", 2, 0.5},
         {"t,Valeur (en l/s)\n0,0\n2,500\n", 2, 0.5},
+        {"T Q(2) site\nmin l/s code\n0 0 a\n2 500 a\n", 120, 0.5},
         {"T Q(2)\nmin l/s\n0 0\n2 500\n", 120, 0.5},
         // None of these is the column's.
         {"# Catchment of the flow gauge (km2)\nt,flow\n0,0\n2,3\n", 2, 3},
@@ -274,6 +278,8 @@ static void what_cannot_be_honoured_is_refused_by_name(void **state)
         {{"2024-03-31 02:30,1\n", "q:1: the clocks of Europe/Paris skip"}, paris},
         {{"2024-03-12 02:30Z,1\n", "has a zone of its own"}, paris},
         {{"t,q,unit\n0,1,cfs\n1,1,l/s\n", "q:3: the unit changes from cfs to l/s"}, flow},
+        {{"date,zone,q\n2024-03-09,AST,1\n2024-03-13,ADT,1\n", "q:3: the zone 'ADT'"}, flow},
+        {{"t,Flow in thousands of cfs\n0,1\n", "'thousands of cfs' in the title"}, flow},
         {{"0,1\n", "zone has no meaning"}, paris},
         {{"0,1\n1,3\n2,0\n", "q:3: the running total falls"}, {.total = TOTAL_YES}},
         {{"z,Q\n0.5,\n1.25,\n", "expected a surface and a discharge"}, {.against = AXIS_SURFACE}},
