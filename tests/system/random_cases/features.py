@@ -54,18 +54,33 @@ WATER_CHOICES = {
     "keep": ["volume", "surface"],
 }
 
+MOST_WORK = 4e5
+
 # Many dry tiles, in several classes, on 15,400 cells.
 LARGE_VALLEY = {"nx": 110, "ny": 70, "mesh": "triangle", "grading": 12, "jitter": 0.24}
 LARGE_VALLEY |= {"bed": "valley", "water": "reservoir", "local": True, "flux": "srnhr"}
 LARGE_VALLEY |= {"manning": "number", "length": 0.4, "adapt": 0, "refine": 0, "rain": ""}
 
 
+def work(s):
+    """In proportion to the run's time: cells, times steps, times the cost of an update."""
+    splits = s.refine + s.adapt
+    cells = s.nx * s.ny * 4**splits if s.mesh != "line" else s.nx * 2**splits
+    steps = s.nx * 2**splits * s.grading**0.5 * s.length / s.cfl
+    is_dear = s.flux == "godunov" or s.rain == "patch" or s.model in ("two_fluid", *IMPLICIT)
+    return cells * steps * (8 if is_dear else 1)
+
+
 def draw_sizes(s, rng):
-    """Keeps each run short, and yet gives some of them several tiles on each rank."""
+    """Gives some runs several tiles on each rank, and yet keeps each under a second or so."""
     if rng.random() < 0.3 and s.model not in (*IMPLICIT, "two_fluid"):
         s.nx, s.ny, s.refine, s.adapt = 2 * s.nx, 4 * s.ny, 0, min(s.adapt, 1)
-    if s.adapt == 2 or s.model in ("two_fluid", "semi_implicit"):
+    if work(s) > MOST_WORK:
         s.refine = 0
+    while work(s) > MOST_WORK and s.nx > 12:
+        s.nx, s.ny = 4 * s.nx // 5, max(4 * s.ny // 5, 4)
+    if work(s) > MOST_WORK:
+        s.adapt, s.length = min(s.adapt, 1), 0.5
     if s.model == "shallow_water" and rng.random() < 0.2:
         s.bed, s.water = "valley", "reservoir"  # a fast front over steep, dry ground
     if s.model == "shallow_water" and rng.random() < 0.08:

@@ -199,10 +199,12 @@ def checks_for(trial):
     # The semi-implicit step says that it cannot follow a water hammer, and two runs then drift apart.
     if not trial.has_notice("water hammer"):
         ends_on_time = not s.steady
+        # Leap-frog cannot land on a time, and split terms take a share of the run for their step.
+        has_own_steps = s.flux == "centred" or s.coupling in ("source", "viscosity")
         checks |= {
             other_ranks_give_the_same_bits: True,
             a_restart_gives_the_same_bits: True,
-            a_later_end_gives_the_same_bits: s.every and ends_on_time and s.flux != "centred",
+            a_later_end_gives_the_same_bits: s.every and ends_on_time and not has_own_steps,
             skipping_changes_no_bit: is_water and (trial.base.cells(0)["h"] == 0).any(),
             outputs_change_no_bit: s.seed % 2 == 0,
             a_lake_stays_at_rest: is_water and s.seed % 2 == 0,

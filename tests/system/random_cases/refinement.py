@@ -28,7 +28,7 @@ STUDIES = {
     "local steps": ("shallow_water/dam_break_1d", "h", (30, 90), EXPLICIT | GRADED),
     "semi-implicit": ("two_fluid/faucet_1d", "void", (100, 200), SEMI_IMPLICIT),
     "leap-frog": (None, "p", (10, 60), SOUND),
-    "split": ("advection/fisher_front", "c", (40, 80), EXPLICIT),
+    "split": ("burgers/viscous_shock", "c", (40, 80), EXPLICIT),
     "theta": ("diffusion/column", "c", (30, 60), {"scheme.theta": [0.5, 1]}),
 }
 
