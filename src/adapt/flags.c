@@ -5,6 +5,7 @@
 #include "src/adapt/rays.h"
 #include "src/adapt/response.h"
 #include "src/adapt/shores.h"
+#include "src/adapt/unseen.h"
 
 // A cell keeps its level down to this share of the threshold that brought it there.
 static const double HOLD = 0.5;
@@ -211,6 +212,7 @@ uint8_t *adapt_flag(adapt_t *adapt, const outlook_t *outlook, urgency_t *urgency
     double most =
         flag_fronts(&indicator, outlook, thresholds, wanted, levels) ? AFTER_A_STEP : NOT_URGENT;
     shores_flag(adapt, outlook, levels, fault);
+    unseen_flag(adapt, outlook, levels);
     if (response_find(&indicator, outlook) &&
         flag_response(&indicator, outlook, thresholds, wanted, levels))
         most = AT_ONCE;

@@ -168,7 +168,7 @@ static void append_carried(const fields_t *fields, const domain_t *domain, cell_
     for (int a = 0; a < count; a++)
         cell_arrays_add(arrays, domain, NULL);
     for (lidx_t cell = 0; count > 0 && cell < domain->owned; cell++) {
-        double carried[MOST_CARRIED];
+        double carried[MOST_CARRIED] = {0};
         fields_carried_by_cell(fields, cell, carried);
         for (int a = 0; a < count; a++)
             arrays->list[first + a][cell] = carried[a];

@@ -15,7 +15,7 @@ leaf_sample_t leaf_sample_cell(const leaf_request_t *request, const mesh_t *mesh
     const point_t at = geometry_centroid(mesh, cell);
     leaf_sample_t sample = {.value = forcing_cell_mean(request->problem, property, cell, at,
                                                        request->when, request->fault)};
-    sample.top = sample.value;
+    sample.bottom = sample.top = sample.value;
     if (request->finds_start)
         sample.start = property_at(property, cell, at, 0, request->fault);
     sample.settled =
@@ -29,6 +29,7 @@ static void add_part(leaf_part_t *whole, leaf_part_t part)
     const double share = part.area / (whole->area += part.area);
     whole->sample.value += (part.sample.value - whole->sample.value) * share;
     whole->sample.start += (part.sample.start - whole->sample.start) * share;
+    whole->sample.bottom = fmin(whole->sample.bottom, part.sample.bottom);
     whole->sample.top = fmax(whole->sample.top, part.sample.top);
     whole->sample.settled &= part.sample.settled;
 }
@@ -76,6 +77,6 @@ void leaf_sample(const leaf_request_t *request, sampled_leaf_t leaf, const cell_
     }
     for (int i = 0; i < leaf.count; i++)
         samples[i] = (leaf_sample_t){whole.value + (samples[i].value - all.sample.value),
-                                     whole.start + (samples[i].start - all.sample.start), whole.top,
-                                     all.sample.settled};
+                                     whole.start + (samples[i].start - all.sample.start),
+                                     whole.bottom, whole.top, all.sample.settled};
 }

@@ -26,10 +26,10 @@ typedef struct {
 } leaf_request_t;
 
 typedef struct {
-    double value; // the mean over `when`
-    double start; // the value at time 0
-    double top;   // the highest of those means, over the finest cells
-    bool settled; // it keeps `value` from the start of `when` on
+    double value;       // the mean over `when`
+    double start;       // the value at time 0
+    double bottom, top; // the least and the greatest of those means, over the finest cells
+    bool settled;       // it keeps `value` from the start of `when` on
 } leaf_sample_t;
 
 // Sets one sample for each of the leaf's pieces. Not collective.

@@ -53,7 +53,8 @@ end = 1200
 [adapt]
 levels = 2
 """
-RESERVOIR = """
+VALLEY = "((y - 200) / 60)^2 + 1.5 * sin(x / 23) * cos(y / 17)"
+RESERVOIR = f"""
 [mesh]
 x = 0 1000
 y = 0 400
@@ -64,7 +65,7 @@ file = crest.csv
 [model]
 name = shallow_water
 manning = 0.03
-bed = x > 480 && x < 560 ? (abs(y - 200) < 80 ? crest : 12) : ((y - 200) / 60)^2 + 1.5 * sin(x / 23) * cos(y / 17)
+bed = x > 480 && x < 560 ? (abs(y - 200) < 80 ? crest : 12) : {VALLEY}
 [initial]
 surface = x < 520 ? 8 : -100
 [boundary.default]
@@ -98,21 +99,39 @@ LATE_WAVES = {
     "boundary": {"boundary.top.type": "inflow", "gauge.p.y": 2501}
     | {"boundary.top.discharge": "4e4 * exp(-((t - 108) / 4)^2)"},
     "bed": {"model.bed": f"-100 + {HUMP} * max(0, min((t - 101) / 2, 1))"},
-    "rain": {"model.rain": f"0.5 * {HUMP} * {PULSE}"},
+    "rain": {"model.rain": f"0.5 * {HUMP} * pulse", "input.pulse.interpolation": "step"},
 }
 
 
 @cross(cause=list(LATE_WAVES), shape=["quad", "triangle"], stepping=["global", "local"], quick=2)
-def test_a_wave_that_starts_late_is_born_on_fine_cells(run, cause, shape, stepping):
+def test_a_wave_that_starts_late_is_born_on_fine_cells(run, tmp_path, cause, shape, stepping):
     settings = {
         **LATE_WAVES[cause],
         "time.end": 165,
         "mesh.shape": shape,
         "time.stepping": stepping,
     }
+    if cause == "rain":
+        settings["input.pulse.file"] = tmp_path / "pulse.csv"
+        settings["input.pulse.file"].write_text("time,value\n0,0\n101,1\n103,0\n200,0\n")
     adapted, uniform = run(SEA, settings), run(SEA, settings | UNIFORM)
     assert peak(adapted) == pytest.approx(peak(uniform), rel=0.03)
     assert adapted.summary["cell_updates"] < 0.7 * uniform.summary["cell_updates"]
+
+
+UNSEEN = {
+    "drop": {"initial.surface": "hypot(x - 2010, y - 2010) < 150", "gauge.p.x": 3001},
+    "inlet": {"boundary.right.type": "level", "boundary.right.surface": "abs(y - 1950) < 130"},
+}
+
+
+@cross(feature=list(UNSEEN), shape=["quad", "crossed"], ranks=[1, 3], quick=2)
+def test_data_between_the_first_centroids_is_not_missed(run, feature, shape, ranks):
+    settings = {**UNSEEN[feature], "time.end": 40, "mesh.shape": shape}
+    adapted, uniform = run(SEA, settings, ranks=ranks), run(SEA, settings | UNIFORM)
+    assert peak(uniform) > 0.01
+    assert peak(adapted) == pytest.approx(peak(uniform), rel=0.03)
+    assert volume(adapted)["final"] - 1.6e9 == pytest.approx(volume(uniform)["final"] - 1.6e9, 0.01)
 
 
 @pytest.fixture

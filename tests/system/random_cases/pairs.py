@@ -1,4 +1,4 @@
-"""What must hold of a case of crossed.py, and between it and a second run that differs in one way."""
+"""What must hold of a case of crossed.py, and between it and a run that differs in one way."""
 
 import functools
 import random
@@ -196,7 +196,7 @@ def checks_for(trial):
     """By name. Each is called with the trial."""
     s, is_water = trial.s, trial.s.model == "shallow_water"
     checks = {budgets_close: True, values_are_physical: True}
-    # The semi-implicit step says that it cannot follow a water hammer, and two runs then drift apart.
+    # The semi-implicit step says that it cannot follow a water hammer, and its runs then part.
     if not trial.has_notice("water hammer"):
         ends_on_time = not s.steady
         # Leap-frog cannot land on a time, and split terms take a share of the run for their step.
