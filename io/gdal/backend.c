@@ -37,8 +37,7 @@ static CPLHTTPResult *refuse_fetch(const char *url, CSLConstList options, GDALPr
     return result;
 }
 
-// Whether the text is in the file's first lines.
-static bool opens_with(const char *name, const char *text)
+bool backend_opens_with(const char *name, const char *text)
 {
     char head[4096] = "";
     VSILFILE *file = VSIFOpenL(name, "rb");
@@ -56,11 +55,12 @@ static bool is_in_format(GDALDatasetH dataset, const char *driver)
 
 static void refuse_format(const char *name, const char *path, fault_t *fault)
 {
-    if (!GDALGetDriverByName("netCDF") && (opens_with(name, "CDF") || opens_with(name, "\x89HDF")))
+    if (!GDALGetDriverByName("netCDF") &&
+        (backend_opens_with(name, "CDF") || backend_opens_with(name, "\x89HDF")))
         fault_input(fault, path, 0,
                     "this is netCDF, and GDAL is installed without that driver; add it, which in "
                     "conda is the package libgdal-netcdf, or convert the file to GeoTIFF");
-    else if (opens_with(name, "<VRTDataset"))
+    else if (backend_opens_with(name, "<VRTDataset"))
         fault_input(fault, path, 0,
                     "this is a VRT mosaic, which may name any file or server and so is not read; "
                     "merge its tiles and save it as one GeoTIFF, with gdal_translate -co TILED=YES "
@@ -131,7 +131,7 @@ static bool open_file(gis_file_t *file, const char *path, const gis_request_t *r
     // GeoJSON is in degrees unless it has a "crs", but many tools write metres without one.
     else if (read_dataset(file, dataset, name, path, request, fault) &&
              is_in_format(dataset, "GeoJSON") && file->crs.geographic &&
-             !opens_with(name, "\"crs\"")) {
+             !backend_opens_with(name, "\"crs\"")) {
         free(file->crs.text);
         file->crs = (crs_t){0};
     }

@@ -6,6 +6,9 @@
 
 #include "io/gis.h"
 
+// Whether the text is in the first lines of the file, before any zero byte.
+bool backend_opens_with(const char *name, const char *text);
+
 // Leaves `crs` as it is if `system` is NULL or ties the coordinates to no place.
 void backend_describe_system(crs_t *crs, OGRSpatialReferenceH system);
 bool backend_describe(crs_t *crs, const char *text);

@@ -84,6 +84,27 @@ static coordinate_t coordinate_of(GDALDimensionH dimension, bool with_values)
     return coordinate;
 }
 
+// The library reads zeros past the end of a file in the classic format, which is not compressed.
+static bool is_cut_short(GDALGroupH root, const char *name)
+{
+    VSIStatBufL status;
+    if (!backend_opens_with(name, "CDF") || VSIStatL(name, &status) != 0)
+        return false;
+    double bytes = 0;
+    char **names = GDALGroupGetMDArrayNames(root, NULL);
+    for (char **item = names; item && *item; item++) {
+        GDALMDArrayH array = GDALGroupOpenMDArray(root, *item, NULL);
+        GDALExtendedDataTypeH type = array ? GDALMDArrayGetDataType(array) : NULL;
+        if (type && GDALExtendedDataTypeGetClass(type) == GEDTC_NUMERIC)
+            bytes += (double)GDALMDArrayGetTotalElementsCount(array) *
+                     (double)GDALExtendedDataTypeGetSize(type);
+        GDALExtendedDataTypeRelease(type);
+        GDALMDArrayRelease(array);
+    }
+    CSLDestroy(names);
+    return bytes > (double)status.st_size;
+}
+
 // Those of the rows, and of the columns. Refuses a variable whose x or y is some other dimension.
 static bool read_coordinates(coordinate_t found[2], const char *name, const char *variable,
                              const char *path, fault_t *fault)
@@ -92,6 +113,8 @@ static bool read_coordinates(coordinate_t found[2], const char *name, const char
         GDALOpenEx(name, GDAL_OF_MULTIDIM_RASTER, (const char *[]){"netCDF", NULL}, NULL, NULL);
     GDALGroupH root = dataset ? GDALDatasetGetRootGroup(dataset) : NULL;
     GDALMDArrayH array = root ? GDALGroupResolveMDArray(root, variable, "/", NULL) : NULL;
+    if (root && is_cut_short(root, name))
+        fault_input(fault, path, 0, "the file is cut short: it is smaller than its variables");
     size_t count = 0;
     GDALDimensionH *dimensions = array ? GDALMDArrayGetDimensions(array, &count) : NULL;
     for (size_t d = 0; d < count && count >= 2; d++) {

@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 from scipy.io import netcdf_file
 
+from results import read_columns
+
 gdal = pytest.importorskip("osgeo.gdal")
 osr = pytest.importorskip("osgeo.osr")
 gdal.UseExceptions()
@@ -135,6 +137,13 @@ def test_depths_are_negative_elevations_but_stay_depths(run, tmp_path):
     )
 
 
+def test_a_netcdf_file_that_is_cut_short_is_not_filled_with_zeros(run, tmp_path):
+    path = tmp_path / "ground.nc"
+    save_netcdf(path)
+    path.write_bytes(path.read_bytes()[:700])
+    assert "cut short" in run(SITE, status=2).stderr
+
+
 def test_a_missing_netcdf_driver_is_named(run, tmp_path):
     save_netcdf(tmp_path / "ground.nc")
     assert "libgdal-netcdf" in run(SITE, env={"GDAL_SKIP": "netCDF HDF5"}, status=2).stderr
@@ -231,6 +240,7 @@ def test_each_polygon_that_holds_no_centroid_is_named(run, tmp_path):
 def test_means_on_cells_of_half_a_pixel_bring_a_flood_when_points_do(run, shared_data):
     """The reference is the same case sampled at points. Terraces would delay the flood by 6 %."""
     settings = {"mesh.cells": "1344 352", "time.end": 1200, "output.vtk": "no"}
-    flow = run(shared_data / "boscastle" / "slow.ini", settings, ranks=2, timeout=900).integrals
+    result = run(shared_data / "boscastle" / "slow.ini", settings, ranks=2, timeout=900)
+    flow = read_columns(result.directory / "integrals.csv")
     arrived = np.abs(flow["village.volume_rate"]) > 13.6
     assert flow["time"][arrived.argmax()] == pytest.approx(1097, rel=0.01)
