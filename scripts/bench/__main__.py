@@ -22,7 +22,8 @@ from bench.measure import ROOT, Bench, Failure, Figure, Unavailable, execute
 NAMES = (
     "order1 order2 euler two_fluid semi_implicit accuracy size memory parallel bandwidth "
     "malpasset darcy growth typed_flux against circle local_malpasset local_graded local_uniform "
-    "adapt_channel adapt_circle adapt_faucet adapt_step adapt_malpasset adapt_ranks moving_bed"
+    "adapt_channel adapt_circle adapt_faucet adapt_step adapt_malpasset adapt_ranks moving_bed "
+    "sections"
 )
 BENCHMARKS = {name: importlib.import_module(f"bench.benchmarks.{name}") for name in NAMES.split()}
 

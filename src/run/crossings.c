@@ -14,6 +14,18 @@ static const config_key_t keys[] = {
 // the distance from the cell's. A section that lies along the boundary then takes its sides.
 static const double past_the_side = 1e-3;
 
+// Cells are numbered along a curve, so a run of consecutive ones is compact.
+enum { RUN = 8 };
+
+// Boxes around runs of owned cells, in a binary tree: the children of box i are 2i and 2i + 1, and
+// the runs' own come from `first_leaf` on.
+typedef struct {
+    const domain_t *domain;
+    lidx_t first_leaf;
+    box_t *boxes;
+    box_t *around; // each local cell's
+} cell_tree_t;
+
 static void add_side(crossed_sides_t *crossing, lidx_t cell, int side, double sign)
 {
     if ((crossing->count & (crossing->count - 1)) == 0) { // full at each power of two
@@ -24,29 +36,22 @@ static void add_side(crossed_sides_t *crossing, lidx_t cell, int side, double si
     crossing->signs[crossing->count++] = sign;
 }
 
-crossed_sides_t crossing_of_boundary(const problem_t *problem, int index)
+// `list` has one for each of the problem's boundaries.
+static void find_boundaries(crossed_sides_t *list, const problem_t *problem)
 {
     const domain_t *domain = &problem->domain;
-    crossed_sides_t crossing = {.section = problem->boundaries.sections[index]};
     for (lidx_t cell = 0; cell < domain->owned; cell++)
         for (int side = 0; side < MESH_SIDES; side++) {
             const lidx_t other = domain->mesh.neighbours[cell][side];
-            if (mesh_is_boundary(other) &&
-                problem->boundaries.of_label[mesh_boundary_label(other)] == index)
-                add_side(&crossing, cell, side, -1);
+            if (mesh_is_boundary(other))
+                add_side(&list[problem->boundaries.of_label[mesh_boundary_label(other)]], cell,
+                         side, -1);
         }
-    return crossing;
 }
 
-typedef struct {
-    point_t from, to;
-} segment_t;
-
-// On a 1D grid, x alone is a section that counts the flow along x.
-static segment_t read_segment(const problem_t *problem, const char *section, fault_t *fault)
+// On a 1D grid, whose y is `middle`, x alone is a section that counts the flow along x.
+static segment_t read_segment(config_t *config, const char *section, double middle, fault_t *fault)
 {
-    config_t *config = problem->config;
-    const double middle = problem_default_y(&problem->domain);
     double from[2] = {0}, to[2] = {0};
     CONFIG_EXPECT(config, section, fault, keys);
     if (config_numbers(config, section, &keys[FROM], from, isnan(middle) ? 2 : 1, 2, fault) == 1) {
@@ -105,28 +110,127 @@ static void take_side(crossed_sides_t *crossing, const mesh_t *mesh, segment_t s
         add_side(crossing, cell, side, -1);
 }
 
-crossed_sides_t crossing_of_section(const problem_t *problem, const char *section, fault_t *fault)
+// A cell's box takes in its neighbours, since a section may pass on their side of an edge.
+static box_t reach_of(const cell_tree_t *tree, lidx_t cell)
 {
-    const domain_t *domain = &problem->domain;
-    const segment_t segment = read_segment(problem, section, fault);
-    crossed_sides_t crossing = {.section = section};
-    for (lidx_t cell = 0; cell < domain->owned && fault_clear(fault); cell++) {
-        const point_t centroid = geometry_centroid(&domain->mesh, cell);
-        for (int side = 0; side < MESH_SIDES; side++)
-            if (domain->mesh.neighbours[cell][side] != MESH_NO_SIDE)
-                take_side(&crossing, &domain->mesh, segment, cell, side, centroid);
+    box_t box = tree->around[cell];
+    for (int side = 0; side < MESH_SIDES; side++) {
+        const lidx_t other = tree->domain->mesh.neighbours[cell][side];
+        box = other >= 0 ? box_union(box, tree->around[other]) : box;
     }
-    gidx_t total = crossing.count;
-    comm_count(&domain->comm, &total, 1);
-    if (total == 0)
-        config_refuse(problem->config, section, NULL, fault,
-                      "[%s] passes between no two cells; move it onto the mesh, or lengthen it",
-                      section);
-    return crossing;
+    return box;
 }
 
-void crossing_free(crossed_sides_t *crossing)
+static cell_tree_t cell_tree_create(const domain_t *domain)
 {
-    free(crossing->sides);
-    free(crossing->signs);
+    const mesh_t *mesh = &domain->mesh;
+    cell_tree_t tree = {domain, .first_leaf = 1};
+    ALLOC(tree.around, mesh->cell_count);
+    for (lidx_t cell = 0; cell < mesh->cell_count; cell++) {
+        box_t box = box_empty();
+        for (int k = 0; k < mesh_corner_count(mesh, cell); k++)
+            box = box_union(box, box_at(mesh->nodes[mesh->corners[cell][k]]));
+        const double size = box.high.x - box.low.x + box.high.y - box.low.y;
+        tree.around[cell] = box_widened(box, 2 * past_the_side * size);
+    }
+    while (tree.first_leaf * RUN < domain->owned)
+        tree.first_leaf *= 2;
+    box_t *leaves = ALLOC(tree.boxes, 2 * tree.first_leaf) + tree.first_leaf;
+    for (lidx_t run = 0; run < tree.first_leaf; run++)
+        leaves[run] = box_empty();
+    for (lidx_t cell = 0; cell < domain->owned; cell++)
+        leaves[cell / RUN] = box_union(leaves[cell / RUN], reach_of(&tree, cell));
+    for (ptrdiff_t i = tree.first_leaf - 1; i > 0; i--)
+        tree.boxes[i] = box_union(tree.boxes[2 * i], tree.boxes[2 * i + 1]);
+    return tree;
+}
+
+static bool segment_meets(segment_t segment, box_t box)
+{
+    if (!box_meets(box, box_union(box_at(segment.from), box_at(segment.to))))
+        return false;
+    int on_left = 0;
+    for (int k = 0; k < 4; k++) {
+        const point_t corner = {k % 2 ? box.low.x : box.high.x, k / 2 ? box.low.y : box.high.y, 0};
+        on_left += point_turn(segment.from, segment.to, corner) > 0;
+    }
+    return on_left > 0 && on_left < 4;
+}
+
+// Takes the sides of the cells under one box of the tree, in the order of the cells.
+// NOLINTNEXTLINE(misc-no-recursion)
+static void find_section(crossed_sides_t *crossing, const cell_tree_t *tree, lidx_t box)
+{
+    if (!segment_meets(crossing->segment, tree->boxes[box]))
+        return;
+    if (box < tree->first_leaf) {
+        find_section(crossing, tree, 2 * box);
+        find_section(crossing, tree, 2 * box + 1);
+        return;
+    }
+    const mesh_t *mesh = &tree->domain->mesh;
+    const lidx_t first = (box - tree->first_leaf) * RUN;
+    for (lidx_t cell = first; cell < first + RUN && cell < tree->domain->owned; cell++) {
+        if (!segment_meets(crossing->segment, reach_of(tree, cell)))
+            continue;
+        const point_t centroid = geometry_centroid(mesh, cell);
+        for (int side = 0; side < MESH_SIDES; side++)
+            if (mesh->neighbours[cell][side] != MESH_NO_SIDE)
+                take_side(crossing, mesh, crossing->segment, cell, side, centroid);
+    }
+}
+
+static void find_sections(crossed_sides_t *list, int count, const problem_t *problem,
+                          fault_t *fault)
+{
+    cell_tree_t tree = cell_tree_create(&problem->domain);
+    gidx_t *totals = alloc_zeroed((size_t)count, sizeof *totals);
+    for (int s = 0; s < count; s++) {
+        find_section(&list[s], &tree, 1);
+        totals[s] = list[s].count;
+    }
+    comm_count(&problem->domain.comm, totals, count);
+    for (int s = 0; s < count; s++)
+        if (totals[s] == 0)
+            config_refuse(problem->config, list[s].section, NULL, fault,
+                          "[%s] passes between no two cells; move it onto the mesh, or lengthen it",
+                          list[s].section);
+    free(totals);
+    free(tree.boxes);
+    free(tree.around);
+}
+
+crossings_t crossings_read(const problem_t *problem, fault_t *fault)
+{
+    const double middle = problem_default_y(&problem->domain);
+    crossings_t crossings = {.count = problem->boundaries.count};
+    ALLOC(crossings.list, crossings.count);
+    for (int b = 0; b < crossings.count; b++)
+        crossings.list[b].section = problem->boundaries.sections[b];
+    const char *section = NULL;
+    for (int s = 0; (section = config_section(problem->config, CROSS_SECTION_PREFIX, s)); s++) {
+        RESIZE(crossings.list, crossings.count + 1);
+        crossings.list[crossings.count++] = (crossed_sides_t){
+            section, .segment = read_segment(problem->config, section, middle, fault)};
+    }
+    return crossings;
+}
+
+void crossings_locate(crossings_t *crossings, const problem_t *problem, fault_t *fault)
+{
+    const int boundaries = problem->boundaries.count;
+    for (int c = 0; c < crossings->count; c++)
+        crossings->list[c].count = 0;
+    find_boundaries(crossings->list, problem);
+    if (crossings->count > boundaries)
+        find_sections(crossings->list + boundaries, crossings->count - boundaries, problem, fault);
+}
+
+void crossings_free(crossings_t *crossings)
+{
+    for (int c = 0; c < crossings->count; c++) {
+        free(crossings->list[c].sides);
+        free(crossings->list[c].signs);
+    }
+    free(crossings->list);
 }

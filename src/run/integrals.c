@@ -19,8 +19,9 @@ static const config_key_t integral_keys[] = {{.name = "value"}, {0}};
 // A crossing or a well. For each budget its columns are a rate, a total and, in a well of a
 // computed flow, the concentration in its water.
 typedef struct {
-    crossed_sides_t crossing; // a well has no sides
-    bool is_well, has_water;
+    const char *section;
+    const crossed_sides_t *crossing; // NULL for a well
+    bool has_water;
     int column;
 } meter_t;
 
@@ -38,6 +39,7 @@ struct integrals {
 
     int meter_count, integrand_count, first_integral, width;
     int energy; // its column, or NO_INDEX
+    crossings_t crossings;
     meter_t *meters;
     field_t **integrands;
     char **names;      // of the columns
@@ -76,7 +78,7 @@ static void add_column(integrals_t *integrals, char *name, bool is_stepwise, con
 
 static void add_meter(integrals_t *integrals, meter_t meter, const char *prefix, fault_t *fault)
 {
-    const char *section = meter.crossing.section, *name = section + strlen(prefix);
+    const char *section = meter.section, *name = section + strlen(prefix);
     meter.column = integrals->width;
     RESIZE(integrals->meters, integrals->meter_count + 1);
     integrals->meters[integrals->meter_count++] = meter;
@@ -92,33 +94,27 @@ static void add_meter(integrals_t *integrals, meter_t meter, const char *prefix,
 static void add_meters(integrals_t *integrals, fault_t *fault)
 {
     const problem_t *problem = integrals->problem;
-    const char *section = NULL, *prefix = "cross_section.";
-    for (int b = 0; b < problem->boundaries.count; b++)
-        add_meter(integrals, (meter_t){.crossing = crossing_of_boundary(problem, b)}, "boundary.",
-                  fault);
-    for (int i = 0; (section = config_section(problem->config, prefix, i)); i++)
-        add_meter(integrals, (meter_t){.crossing = crossing_of_section(problem, section, fault)},
-                  prefix, fault);
-    const char *const well_prefixes[] = {"well.", darcy_wells};
+    const crossings_t *crossings = &integrals->crossings;
+    for (int c = 0; c < crossings->count; c++)
+        add_meter(integrals, (meter_t){crossings->list[c].section, .crossing = &crossings->list[c]},
+                  c < problem->boundaries.count ? "boundary." : CROSS_SECTION_PREFIX, fault);
+    const char *const well_prefixes[] = {"well.", darcy_wells}, *section = NULL;
     for (int p = 0; p < COUNT_OF(well_prefixes); p++)
         for (int i = 0; (section = config_section(problem->config, well_prefixes[p], i)); i++)
-            add_meter(integrals,
-                      (meter_t){.crossing.section = section,
-                                .is_well = true,
-                                .has_water = well_prefixes[p] == darcy_wells},
+            add_meter(integrals, (meter_t){section, .has_water = well_prefixes[p] == darcy_wells},
                       well_prefixes[p], fault);
 }
 
 static void watch_crossings(const integrals_t *integrals)
 {
-    cell_side_t *sides = NULL;
+    const crossings_t *crossings = &integrals->crossings;
     lidx_t count = 0;
-    for (int m = 0; m < integrals->meter_count; m++) {
-        const crossed_sides_t *crossing = &integrals->meters[m].crossing;
-        RESIZE(sides, count + crossing->count + 1);
-        for (lidx_t s = 0; s < crossing->count; s++)
-            sides[count++] = crossing->sides[s];
-    }
+    for (int c = 0; c < crossings->count; c++)
+        count += crossings->list[c].count;
+    cell_side_t *sides = alloc_zeroed((size_t)count, sizeof *sides), *next = sides;
+    for (int c = 0; c < crossings->count; c++)
+        for (lidx_t s = 0; s < crossings->list[c].count; s++)
+            *next++ = crossings->list[c].sides[s];
     integrals->solver->methods->watch(integrals->solver, sides, count);
     free(sides);
 }
@@ -161,6 +157,8 @@ integrals_t *integrals_create(const problem_t *problem, solver_t *solver,
     integrals->energy = energy ? integrals->width : NO_INDEX;
     if (energy)
         add_column(integrals, alloc_format("energy"), solver->fixed_steps, "model", fault);
+    integrals->crossings = crossings_read(problem, fault);
+    crossings_locate(&integrals->crossings, problem, fault);
     add_meters(integrals, fault);
     add_integrands(integrals, fault);
     if (!comm_agree(&problem->domain.comm, fault)) {
@@ -184,13 +182,7 @@ bool integrals_relocate(integrals_t *integrals, fault_t *fault)
     if (!integrals)
         return true;
     const problem_t *problem = integrals->problem;
-    for (int m = 0; m < integrals->meter_count && !integrals->meters[m].is_well; m++) {
-        crossed_sides_t *crossing = &integrals->meters[m].crossing;
-        crossing_free(crossing);
-        *crossing = m < problem->boundaries.count
-                        ? crossing_of_boundary(problem, m)
-                        : crossing_of_section(problem, crossing->section, fault);
-    }
+    crossings_locate(&integrals->crossings, problem, fault);
     watch_crossings(integrals);
     return comm_agree(&problem->domain.comm, fault);
 }
@@ -199,8 +191,7 @@ void integrals_free(integrals_t *integrals)
 {
     if (!integrals)
         return;
-    for (int m = 0; m < integrals->meter_count; m++)
-        crossing_free(&integrals->meters[m].crossing);
+    crossings_free(&integrals->crossings);
     for (int i = 0; i < integrals->integrand_count; i++)
         field_free(integrals->integrands[i]);
     for (int c = 0; c < integrals->width; c++)
@@ -248,8 +239,8 @@ static void book_well(integrals_t *integrals, const meter_t *meter, fault_t *fau
     const solver_t *solver = integrals->solver;
     const interval_t step = {integrals->time, solver->time};
     well_flow_t flow;
-    for (int k = 0;
-         solver->methods->well_flow(solver, meter->crossing.section, k, step, &flow, fault); k++) {
+    for (int k = 0; solver->methods->well_flow(solver, meter->section, k, step, &flow, fault);
+         k++) {
         book(integrals, meter, flow.rates, solver->flow_duration);
         for (int q = 0; meter->has_water && q < solver->budget_count; q++)
             sum_add(&integrals->sums[column_of(meter, q, WATER)], flow.water);
@@ -267,12 +258,12 @@ static void book_step(integrals_t *integrals, fault_t *fault)
                (size_t)total_count(integrals) * sizeof(sum_t));
     for (const meter_t *meter = integrals->meters;
          meter < integrals->meters + integrals->meter_count; meter++) {
-        for (lidx_t s = 0; s < meter->crossing.count; s++) {
+        for (lidx_t s = 0; meter->crossing && s < meter->crossing->count; s++) {
             double amounts[SOLVER_BUDGETS];
-            solver->methods->outflow(solver, meter->crossing.sides[s], amounts);
-            book(integrals, meter, amounts, meter->crossing.signs[s]);
+            solver->methods->outflow(solver, meter->crossing->sides[s], amounts);
+            book(integrals, meter, amounts, meter->crossing->signs[s]);
         }
-        if (meter->is_well)
+        if (!meter->crossing)
             book_well(integrals, meter, fault);
     }
     integrals->time = solver->time;
@@ -409,7 +400,7 @@ static char *list_meters(const integrals_t *integrals)
 {
     char *list = alloc_zeroed(1, 1);
     for (int m = 0; m < integrals->meter_count; m++) {
-        char *longer = alloc_format("%s%s\n", list, integrals->meters[m].crossing.section);
+        char *longer = alloc_format("%s%s\n", list, integrals->meters[m].section);
         free(list);
         list = longer;
     }
@@ -461,4 +452,19 @@ void integrals_load(integrals_t *integrals, checkpoint_t *file)
     free(totals);
     free(held);
     free(list);
+}
+
+void integrals_forget(integrals_t *integrals, const char *section)
+{
+    for (int m = 0; integrals && m < integrals->meter_count; m++) {
+        if (strcmp(integrals->meters[m].section, section) != 0)
+            continue;
+        const size_t budgets = (size_t)integrals->solver->budget_count;
+        for (int k = 0; k < 2; k++)
+            memset(integrals->totals[k] + m * budgets, 0, budgets * sizeof(sum_t));
+        notes_add(integrals->problem->notes,
+                  "%s: [%s] has moved, so its totals count from t = %.9g",
+                  config_origin(integrals->problem->config, section, NULL), section,
+                  integrals->solver->time);
+    }
 }

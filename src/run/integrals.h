@@ -33,5 +33,8 @@ size_t integrals_entries(const integrals_t *integrals);
 void integrals_save(const integrals_t *integrals, checkpoint_t *file);
 void integrals_load(integrals_t *integrals, checkpoint_t *file);
 
+// Counts the totals of the cross section in `section` from now on. Any other section is ignored.
+void integrals_forget(integrals_t *integrals, const char *section);
+
 // Finds the sides of its boundaries and cross sections again, between two steps. Collective.
 bool integrals_relocate(integrals_t *integrals, fault_t *fault);

@@ -7,6 +7,8 @@ import pytest
 
 from ressac import read
 
+from harness import cross
+
 BASIN = 'SetFactory("OpenCASCADE"); Rectangle(1) = {0, 0, 0, 10, 2}; Mesh.MeshSizeMax = 0.4;'
 BASIN += 'Physical Curve("left") = {4}; Physical Curve("right") = {2}; Physical Surface(1) = {1};'
 RIVER = """
@@ -181,3 +183,19 @@ def test_a_pumped_well_reports_its_concentration(run, gmsh, options):
     assert table["in.c"] == pytest.approx(1)
     assert table["in.c_total"][-1] == pytest.approx(math.pi * 2500)
     assert table["in.c_total"] + table["out.c_total"] == pytest.approx(table["c.sources"])
+
+
+@cross(mesh=[{"adapt.levels": 2}, {"mesh.map_x": "x^3 / 100"}], ranks=[1, 3, 7])
+def test_short_sections_end_to_end_count_what_one_long_section_does(run, mesh, ranks):
+    """Each piece spans one cell of the coarsest mesh, and is found on its own."""
+    pieces, graded = {}, "mesh.map_x" in mesh
+    y = np.linspace(0.01, 1.99, 5)
+    ends = [f"{4.3 + 0.45 * (at + 1)} {at}" for at in y]
+    for i in range(4):
+        pieces |= {f"cross_section.p{i}.from": ends[i], f"cross_section.p{i}.to": ends[i + 1]}
+    table = read(run(RIVER, {**mesh, **pieces, "time.end": 1}, ranks=ranks).directory).integrals
+    total = sum(table[f"p{i}.volume_total"] for i in range(4))
+    assert total[-1] > 0.5 and total == pytest.approx(table["slant.volume_total"], abs=1e-12)
+    if graded:
+        stored = table["beyond"] - table["beyond"][0] - table["right.volume_total"]
+        assert total == pytest.approx(stored - 0.01 * table["time"] * table["area_beyond"])
