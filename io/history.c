@@ -124,6 +124,16 @@ bool history_continues(const history_t *history, fault_t *fault)
     return comm_agree(&history->comm, fault);
 }
 
+bool history_starts_after(const history_t *history, double time, const char *what, fault_t *fault)
+{
+    if (history->comm.rank == 0 && bytes_until(history, time) > (int64_t)strlen(history->header))
+        fault_input(fault, history->path, 0,
+                    "[%s] has changed since these rows were written, and its columns would join "
+                    "two things; restore it, or move this file away",
+                    what);
+    return comm_agree(&history->comm, fault);
+}
+
 // The file is open for this moment only, since a case may have more lines than a process has
 // descriptors.
 static bool put_text(history_t *history, const char *text, size_t length, bool durable)

@@ -23,6 +23,10 @@ void history_gather_raw(history_t *history, int width, history_combine_t *combin
 // Refuses an existing file that has other columns. Collective.
 bool history_continues(const history_t *history, fault_t *fault);
 
+// Refuses a file with rows up to `time`, which later rows would not continue. `what` is the part of
+// the case that has changed. Collective.
+bool history_starts_after(const history_t *history, double time, const char *what, fault_t *fault);
+
 // Opens the file and drops its rows after `time`, with any row that was cut short. Collective.
 bool history_start(history_t *history, double time, fault_t *fault);
 

@@ -11,7 +11,7 @@
 #include "io/output_file.h"
 #include "partition/blocks.h"
 
-enum { METADATA_BYTES = 1 << 17, LONGEST_LIST = 1 << 24 };
+enum { METADATA_BYTES = 1 << 17, LONGEST_LIST = 1 << 28 };
 
 static const char checksum_name[] = "checksum";
 

@@ -4,9 +4,12 @@
 // errors. They cancel in a rectangle with uniform fields. In any other cell they make the flow
 // drift or blow up, so the incoming wave comes from a far field, which is the initial state.
 // A model with an equilibrium has one on every face: a copy would always hold the cell up.
+// Where the case gives no initial values, the far field is inherited from another run.
 #include "src/hyperbolic/operator.h"
 
+#include "base/alloc.h"
 #include "mesh/geometry.h"
+#include "src/problem/inherited.h"
 
 // Rounding, in the sine of an angle and relative to a value.
 static const double SQUARE_TOLERANCE = 1e-6, LEVEL_TOLERANCE = 1e-12;
@@ -80,16 +83,16 @@ static double fitted_slope(const mesh_t *mesh, const boundary_face_t *face, cons
 }
 
 // Another run's state has values only in the cells.
-static void fit_slopes(const operator_t *op, boundary_face_t *face)
+static void fit_slopes(const operator_t *op, double *const *state, boundary_face_t *face)
 {
     const mesh_t *mesh = &op->domain->mesh;
     sample_t own = {0}, near[MESH_SIDES] = {0};
-    operator_cell(op, op->state[op->copy], face->cell, own.fields, own.w);
+    operator_cell(op, state, face->cell, own.fields, own.w);
     for (int k = 0; k < MESH_SIDES; k++) {
         const lidx_t other = mesh->neighbours[face->cell][k];
         if (other < 0)
             continue;
-        operator_cell(op, op->state[op->copy], other, near[k].fields, near[k].w);
+        operator_cell(op, state, other, near[k].fields, near[k].w);
         continue_surface(op, face, &near[k]);
     }
     for (int v = 0; v < MODEL_WIDTH; v++) {
@@ -152,43 +155,63 @@ static void take_far_field(operator_t *op, double *const *state)
             face->far[v] = state[v][face->cell];
         }
         if (face->has_far_field && find_slopes(op, face))
-            face->far_age = transfer_time(op->transfer);
-        else if (face->has_far_field && op->transfer)
-            fit_slopes(op, face);
+            face->far_age = inherited_time(op->problem->inherited);
+        else if (face->has_far_field && op->problem->inherited)
+            fit_slopes(op, state, face);
     }
+}
+
+// Sets the initial state in the cells that the far field is taken from: those of its faces, and
+// their neighbours. Returns the cells to which the case gives none, to be freed; they stay as they
+// are.
+static lidx_t *set_given_cells(const operator_t *op, double *const *state, lidx_t *count)
+{
+    const boundary_faces_t *faces = &op->boundary_faces;
+    lidx_t *others = alloc_zeroed((size_t)faces->owned * (MESH_SIDES + 1), sizeof *others);
+    *count = 0;
+    for (const boundary_face_t *face = faces->list; face < faces->list + faces->owned; face++)
+        for (int k = -1; faces->conditions[face->condition].kind->far_field && k < MESH_SIDES;
+             k++) {
+            const lidx_t cell = k < 0 ? face->cell : op->domain->mesh.neighbours[face->cell][k];
+            double w[MODEL_WIDTH] = {0};
+            if (cell < 0)
+                continue;
+            if (!operator_initial_of(op, cell, w))
+                others[(*count)++] = cell;
+            else
+                for (int v = 0; v < op->model.kernels->stored; v++)
+                    state[v][cell] = w[v] + 0.0;
+        }
+    return others;
 }
 
 void operator_set_far_field(operator_t *op)
 {
-    halo_start(op->halo, op->state[op->copy]);
-    halo_finish(op->halo, op->state[op->copy]);
-    take_far_field(op, op->state[op->copy]);
+    double *const *state = op->state[op->copy];
+    halo_start(op->halo, state);
+    halo_finish(op->halo, state);
+    if (op->problem->inherited) {
+        lidx_t count = 0, *cells = set_given_cells(op, state, &count);
+        inherited_settle(op->problem->inherited, op->domain, cells, count, state,
+                         op->model.kernels->stored, transfer_time(op->transfer));
+        free(cells);
+    }
+    take_far_field(op, state);
 }
 
-static bool restore_cell(operator_t *op, lidx_t cell)
-{
-    double w[MODEL_WIDTH] = {0};
-    const bool given = operator_initial_of(op, cell, w);
-    for (int v = 0; v < op->model.kernels->stored; v++)
-        op->state[!op->copy][v][cell] = w[v] + 0.0;
-    return given;
-}
-
+// The inherited cells are known by their ids, which an adaptive mesh does not keep.
 bool operator_restore_far_field(operator_t *op, fault_t *fault)
 {
-    const boundary_faces_t *faces = &op->boundary_faces;
-    bool given = true;
-    for (const boundary_face_t *face = faces->list; face < faces->list + faces->owned; face++) {
-        if (!faces->conditions[face->condition].kind->far_field)
-            continue;
-        given &= restore_cell(op, face->cell);
-        for (int k = 0; k < MESH_SIDES; k++)
-            if (op->domain->mesh.neighbours[face->cell][k] >= 0)
-                given &= restore_cell(op, op->domain->mesh.neighbours[face->cell][k]);
-    }
-    take_far_field(op, op->state[!op->copy]);
-    return given || config_refuse(op->problem->config, "initial", NULL, fault,
+    double *const *state = op->state[!op->copy];
+    const inherited_t *inherited = op->domain->adapts ? NULL : op->problem->inherited;
+    lidx_t count = 0, *cells = set_given_cells(op, state, &count);
+    bool whole = true;
+    for (lidx_t i = 0; i < count; i++)
+        whole &= inherited_restore(inherited, op->domain, cells[i], state);
+    free(cells);
+    take_far_field(op, state);
+    return whole || config_refuse(op->problem->config, "initial", NULL, fault,
                                   "an open boundary takes its far field from the initial state. "
-                                  "With local steps or [adapt], [initial] must give its own values "
-                                  "there, even beside from");
+                                  "With [adapt], [initial] must give its own values there, even "
+                                  "beside from");
 }

@@ -20,6 +20,7 @@ typedef struct {
     double origin, taken; // the time of the starting step, and the steps since
     double first_energy;
     bool has_three_levels;
+    bool has_chosen; // its step, since this launch began
 } leapfrog_t;
 
 // Past the stable step, how often the solution is looked at, and how far it may outgrow its energy.
@@ -73,6 +74,7 @@ static bool choose_step(explicit_t *self, double until, bool *stop, fault_t *fau
     leapfrog->origin = self->solver.time;
     leapfrog->taken = 0;
     leapfrog->has_three_levels = false;
+    leapfrog->has_chosen = true;
     leapfrog->dt = self->op.scheme.dt;
     if (leapfrog->dt > 0)
         return true;
@@ -154,7 +156,9 @@ static bool advance(solver_t *solver, double until, bool *stop, fault_t *fault)
 {
     explicit_t *self = (explicit_t *)solver;
     leapfrog_t *leapfrog = (leapfrog_t *)self;
-    const bool changed = self->op.scheme.dt > 0 && self->op.scheme.dt != leapfrog->dt;
+    const bool changed = self->op.scheme.dt > 0
+                             ? self->op.scheme.dt != leapfrog->dt
+                             : self->op.problem->step_changed && !leapfrog->has_chosen;
     step_result_t result;
     if (((leapfrog->taken == 0 || changed) && !choose_step(self, until, stop, fault)) ||
         !sweep_step(self, stop, &result, fault))
@@ -266,5 +270,7 @@ solver_t *leapfrog_create(problem_t *problem, fault_t *fault)
     }
     solver->add_energy = add_energy;
     solver->fixed_steps = true;
+    solver->step_follows_end =
+        op->scheme.dt == 0 && !config_has(problem->config, "output", "every");
     return solver;
 }

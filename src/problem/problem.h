@@ -21,7 +21,10 @@ typedef struct {
     boundaries_t boundaries;
     double end; // time.end; INFINITY if only time.steps is given; 0 for a steady model
 
+    struct inherited *inherited; // NULL without initial.from
+
     bool restarts;     // the state will come from a checkpoint
+    bool step_changed; // and time.cfl or time.dt differs from the checkpoint's
     bool drops_maps;   // nothing will read a model's running extremes, which need not be kept
     double rank_bytes; // the memory that each rank can count on
 

@@ -137,6 +137,7 @@ struct solver {
     bool leaped;              // and it added them to the state before last, as leap-frog does
     double longest_next_step; // the same on every rank; 0 if it is not known
     bool fixed_steps;         // it cannot shorten a step, and may pass `until` by less than one
+    bool step_follows_end;    // it chooses its step from time.end
     double halo_seconds, reduction_seconds;
 };
 

@@ -1,5 +1,6 @@
 #include "src/run/folder.h"
 
+#include <string.h>
 #include <sys/stat.h>
 
 #include "base/alloc.h"
@@ -53,22 +54,22 @@ bool folder_claim(const run_t *run, lock_t **lock, fault_t *fault)
     return comm_agree(&run->comm, fault);
 }
 
-static bool is_the_input(const run_t *run, const char *name)
+static const char usual_case_name[] = "case.ini";
+
+const char *folder_case_name(const run_t *run)
 {
-    char *path = alloc_format("%s/%s", run->folder, name);
-    const bool same = same_file(run->request.case_path, path);
+    char *path = alloc_format("%s/%s", run->folder, usual_case_name);
+    const bool is_the_input = same_file(run->request.case_path, path);
     free(path);
-    return same;
+    return is_the_input ? "case_as_run.ini" : usual_case_name;
 }
 
 static void write_case(run_t *run, fault_t *fault)
 {
-    const char *name = "case.ini";
-    if (is_the_input(run, name)) {
-        name = "case_as_run.ini";
+    const char *name = folder_case_name(run);
+    if (name != usual_case_name)
         notes_add(&run->notes, "%s: is left as it is; the case as it ran goes to %s beside it",
                   run->request.case_path, name);
-    }
     output_file_t file;
     if (output_open(&file, run->folder, name, fault)) {
         config_write(run->problem.config, file.stream);
@@ -86,16 +87,49 @@ static history_t *history_at(const run_t *run, int index)
     return lines_history(run->lines, index);
 }
 
+// The table of a gauge, a line, a cross section or an integral.
+static history_t *history_of(const run_t *run, const char *section)
+{
+    const char *line = NULL;
+    for (int i = 0; (line = config_section(run->problem.config, "line.", i)); i++)
+        if (strcmp(line, section) == 0)
+            return lines_history(run->lines, i);
+    const bool is_gauge = strncmp(section, "gauge.", strlen("gauge.")) == 0;
+    return is_gauge ? gauges_history(run->gauges) : integrals_history(run->integrals);
+}
+
+// The time of the last row that a table keeps.
+static double kept_until(const run_t *run, const record_t *record, const history_t *history)
+{
+    if (run->gauges && history == gauges_history(run->gauges))
+        return run->request.restart ? schedule_reach(run->solver) : -INFINITY;
+    if (history == integrals_history(run->integrals))
+        return run->solver->steps > 0 ? schedule_reach(run->solver) : -INFINITY;
+    return series_last(&record->series);
+}
+
+static bool tables_continue(const run_t *run, const record_t *record, fault_t *fault)
+{
+    const history_t *history = NULL;
+    for (int i = 0; (history = history_at(run, i)); i++)
+        if (!history_continues(history, fault))
+            return false;
+    for (int m = 0; m < record->changes.moved_count; m++) {
+        const char *section = record->changes.moved[m];
+        history = history_of(run, section);
+        if (!history_starts_after(history, kept_until(run, record, history), section, fault))
+            return false;
+    }
+    return true;
+}
+
 bool folder_prepare(run_t *run, record_t *record, fault_t *fault)
 {
     const bool restart = run->request.restart;
     if (!series_open(&record->series, &run->snapshots, &run->problem.domain, run->folder,
-                     &run->notes, fault))
+                     &run->notes, fault) ||
+        (restart && !tables_continue(run, record, fault)))
         return false;
-    history_t *history = NULL;
-    for (int i = 0; restart && (history = history_at(run, i)); i++)
-        if (!history_continues(history, fault))
-            return false;
 
     if (run->comm.rank == 0) {
         output_remove(run->folder, SUMMARY_FILE);
@@ -110,14 +144,9 @@ bool folder_prepare(run_t *run, record_t *record, fault_t *fault)
     if (fault_clear(fault) && run->comm.rank == 0)
         kept_mesh_save(&run->kept_mesh, run->folder, fault);
     comm_agree(&run->comm, fault);
-    for (int i = 0; fault_clear(fault) && (history = lines_history(run->lines, i)); i++)
-        history_start(history, series_last(&record->series), fault);
-    if (fault_clear(fault) && run->gauges)
-        history_start(gauges_history(run->gauges),
-                      restart ? schedule_reach(run->solver) : -INFINITY, fault);
-    if (fault_clear(fault) && run->integrals)
-        history_start(integrals_history(run->integrals),
-                      run->solver->steps > 0 ? schedule_reach(run->solver) : -INFINITY, fault);
+    history_t *history = NULL;
+    for (int i = 0; fault_clear(fault) && (history = history_at(run, i)); i++)
+        history_start(history, kept_until(run, record, history), fault);
     return fault_clear(fault);
 }
 

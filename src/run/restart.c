@@ -5,11 +5,17 @@
 
 #include "base/alloc.h"
 #include "io/checkpoint.h"
+#include "io/input.h"
+#include "io/output_file.h"
+#include "src/problem/inherited.h"
 
 enum { FORMAT = 1, SUM_WORDS = sizeof(sum_t) / sizeof(int64_t), NAME_SIZE = 256 };
 
 // When the maps began, if that was not at time 0. INFINITY if they are not kept.
 static const char maps_from[] = "maps_from";
+
+// The date of t = 0. Empty if no table has had dates.
+static const char start_date[] = "start_date";
 
 typedef struct {
     char text[NAME_SIZE];
@@ -107,16 +113,34 @@ static void put_solver(checkpoint_t *file, const run_t *run, const saved_t *save
     }
 }
 
+// The date outlasts a launch that reads no table with dates.
+static excerpt_t date_of_start(config_t *config)
+{
+    const excerpt_t date = input_start(config);
+    return *date.text ? date : input_set_of(config)->imposed_start;
+}
+
+static const json_t *files_of(const record_t *record)
+{
+    return json_object_get(record->provenance, "inputs");
+}
+
 static checkpoint_t *put_all(const run_t *run, const record_t *record, fault_t *fault)
 {
     const saved_t saved = run->solver->methods->saved(run->solver);
     const series_t *series = &record->series;
     char *path = alloc_format("%s/" RESTART_FILE, run->folder);
-    checkpoint_t *file = checkpoint_create(
-        &run->problem.domain, path, array_count(&saved) + run->solver->extra_arrays,
-        (size_t)series->count + integrals_entries(run->integrals), fault);
+    const size_t entries = (size_t)series->count + integrals_entries(run->integrals) +
+                           inherited_entries(run->problem.inherited) +
+                           changes_entries(record->case_text, files_of(record));
+    checkpoint_t *file =
+        checkpoint_create(&run->problem.domain, path,
+                          array_count(&saved) + run->solver->extra_arrays, entries, fault);
     free(path);
     put_identity(file, run, &saved);
+    changes_save(record->case_text, files_of(record), file);
+    checkpoint_put_text(file, start_date, date_of_start(run->problem.config).text);
+    inherited_save(run->problem.inherited, file);
     put_solver(file, run, &saved);
     const double from = run->problem.drops_maps ? INFINITY : run->maps_from;
     if (from > 0)
@@ -138,6 +162,25 @@ bool restart_save(const run_t *run, const record_t *record, fault_t *fault)
 bool restart_try(const run_t *run, const record_t *record, fault_t *fault)
 {
     return checkpoint_try(put_all(run, record, fault));
+}
+
+bool restart_prepare(run_t *run, fault_t *fault)
+{
+    double exists = run->comm.rank == 0 && output_exists(run->folder, RESTART_FILE);
+    comm_max(&run->comm, &exists, 1);
+    if (exists == 0)
+        return true;
+    char *path = alloc_format("%s/" RESTART_FILE, run->folder);
+    checkpoint_t *file = checkpoint_open(&run->problem.domain, path, fault);
+    if (checkpoint_has(file, start_date)) {
+        char *date = checkpoint_get_text(file, start_date);
+        input_impose_start(run->problem.config, date);
+        free(date);
+    }
+    inherited_load(run->problem.inherited, file);
+    checkpoint_close(file);
+    free(path);
+    return fault_clear(fault);
 }
 
 static void check_identity(checkpoint_t *file, const char *path, const run_t *run,
@@ -237,6 +280,47 @@ static void review_maps(checkpoint_t *file, run_t *run, const saved_t *saved)
             run->maps_from);
 }
 
+// Checkpoints of version 0.2.0 and before hold neither the date nor the far field.
+static void review_what_is_not_held(checkpoint_t *file, const char *path, run_t *run,
+                                    const changes_t *changes)
+{
+    config_t *config = run->problem.config;
+    const excerpt_t date = input_start(config);
+    if (checkpoint_has(file, start_date))
+        return;
+    if (*date.text && changes->solution && !config_has(config, "time", "start"))
+        notes_add(&run->notes,
+                  "%s: does not hold the date of t = 0, which the tables now put at %s; if the run "
+                  "began at another, give that as time.start",
+                  path, date.text);
+    if (inherited_entries(run->problem.inherited) > 0)
+        notes_add(&run->notes,
+                  "%s: does not hold the far field of the open boundaries, which now comes from "
+                  "what initial.from holds today",
+                  path);
+}
+
+// Most changes apply by themselves, since the solver was set up from the present case.
+static void apply_changes(run_t *run, const changes_t *changes)
+{
+    config_t *config = run->problem.config;
+    const char *held = input_set_of(config)->imposed_start.text;
+    const excerpt_t date = date_of_start(config);
+    if (*held && config_has(config, "time", "start") && strcmp(held, date.text) != 0)
+        notes_add(&run->notes, "%s: the date of t = 0 moves from %s to %s, and every table with it",
+                  config_origin(config, "time", "start"), held, date.text);
+    if (changes->end && run->solver->step_follows_end)
+        notes_add(&run->notes,
+                  "%s: this scheme chooses its step from time.end, so the steps differ from those "
+                  "of an unbroken run; with time.dt they would not",
+                  config_origin(config, "time", "end"));
+    if (changes->solution)
+        steady_forget(run->steady);
+    for (int m = 0; m < changes->moved_count; m++)
+        integrals_forget(run->integrals, changes->moved[m]);
+    run->problem.step_changed = changes->step;
+}
+
 bool restart_load(run_t *run, record_t *record, fault_t *fault)
 {
     solver_t *solver = run->solver;
@@ -259,6 +343,9 @@ bool restart_load(run_t *run, record_t *record, fault_t *fault)
     series->count = checkpoint_count(file, "snapshots");
     checkpoint_get(file, "snapshots", CHECKPOINT_REAL, ALLOC(series->times, series->count),
                    series->count);
+    record->changes = changes_find(run, record->case_text, files_of(record), file);
+    review_what_is_not_held(file, path, run, &record->changes);
+    apply_changes(run, &record->changes);
     checkpoint_close(file);
 
     if (solver->time > run->schedule.end && !solver->fixed_steps)

@@ -8,10 +8,13 @@
 #include "io/input.h"
 #include "mesh/load.h"
 #include "src/integrators/integrators.h"
+#include "src/problem/inherited.h"
+#include "src/problem/transfer.h"
 #include "src/run/case_inputs.h"
 #include "src/run/case_mesh.h"
 #include "src/run/false_start.h"
 #include "src/run/reference.h"
+#include "src/run/restart.h"
 #include "src/run/snapshot.h"
 
 static const char *const common_sections[] = {
@@ -90,6 +93,14 @@ static bool may_drop_maps(const run_t *run)
                       schedule->walltime));
 }
 
+static bool plan_inheritance(problem_t *problem, fault_t *fault)
+{
+    if (config_has(problem->config, "initial", transfer_keys->name))
+        problem->inherited =
+            inherited_create(config_folder(problem->config, "initial", transfer_keys, fault));
+    return comm_agree(&problem->domain.comm, fault);
+}
+
 bool run_open(run_t *run, comm_t comm, const run_request_t *request, fault_t *fault)
 {
     *run = (run_t){.request = *request,
@@ -108,7 +119,8 @@ bool run_open(run_t *run, comm_t comm, const run_request_t *request, fault_t *fa
         return false;
     false_start_review(run);
     if (!case_mesh_create(run, &plan, fault) ||
-        !boundaries_match(&problem->boundaries, problem, "boundary.", fault))
+        !boundaries_match(&problem->boundaries, problem, "boundary.", fault) ||
+        !plan_inheritance(problem, fault) || (run->request.restart && !restart_prepare(run, fault)))
         return false;
 
     run->solver = plan.create(problem, fault);
@@ -141,6 +153,7 @@ void run_close(run_t *run)
         solution_free(run->solution);
     if (run->solver)
         run->solver->methods->free(run->solver);
+    inherited_free(run->problem.inherited);
     boundaries_free(&run->problem.boundaries);
     domain_free(&run->problem.domain);
     if (run->problem.config)

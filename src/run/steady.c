@@ -20,6 +20,7 @@ struct steady {
     const problem_t *problem;
     solver_t *solver;
     double tolerance, time;
+    gidx_t first_step; // of the present case
     double *before[SOLVER_SAVED];
     struct {
         double change; // in the last whole step; INFINITY before the first
@@ -99,6 +100,14 @@ void steady_observe(steady_t *steady)
     steady->kept.last_step = step;
 }
 
+void steady_forget(steady_t *steady)
+{
+    if (!steady)
+        return;
+    steady->kept.change = INFINITY;
+    steady->first_step = steady->solver->steps;
+}
+
 bool steady_reached(const steady_t *steady)
 {
     return steady && steady->kept.change < steady->tolerance;
@@ -114,11 +123,11 @@ json_t *steady_report(const steady_t *steady, bool finished)
                   "%s: the run ended at t = %.9g before it was steady: a step still changes it by "
                   "%.2g, and steady = %g",
                   origin, steady->solver->time, steady->kept.change, steady->tolerance);
-    else if (finished && steady->solver->steps == 1)
+    else if (finished && steady->solver->steps == steady->first_step + 1)
         notes_add(steady->problem->notes,
-                  "%s: the initial state is already steady, so the run ended after one step; it "
-                  "does not wait for a forcing that starts later",
-                  origin);
+                  "%s: the %s is already steady, so the run ended after one step; it does not wait "
+                  "for a forcing that starts later",
+                  origin, steady->first_step > 0 ? "checkpoint's state" : "initial state");
     return json_pack("{sb so}", "reached", steady_reached(steady), "change",
                      json_number(steady->kept.change));
 }

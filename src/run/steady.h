@@ -15,6 +15,9 @@ void steady_start(steady_t *steady);
 
 // Compares the state with the one before the step. Collective.
 void steady_observe(steady_t *steady);
+
+// The case has changed, so the steps so far say nothing of the next.
+void steady_forget(steady_t *steady);
 bool steady_reached(const steady_t *steady);
 
 // For summary.json, or NULL. If the run is `finished`, it adds a notice where that is in doubt.

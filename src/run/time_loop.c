@@ -3,6 +3,7 @@
 
 #include "base/signals.h"
 #include "base/timer.h"
+#include "io/config_compare.h"
 #include "io/json.h"
 #include "src/run/console.h"
 #include "src/run/folder.h"
@@ -273,6 +274,8 @@ static bool start(time_loop_t *loop, fault_t *fault)
 {
     run_t *run = loop->run;
     record_t *record = &loop->record;
+    record->provenance = provenance_create(run);
+    record->case_text = config_as_text(run->problem.config);
     if (!run->request.restart)
         summary_contents(run, record->initial);
     else if (!restart_load(run, record, fault))
@@ -284,7 +287,6 @@ static bool start(time_loop_t *loop, fault_t *fault)
     record->setup_seconds = loop->lap - run->opened_at;
     // Set-up may have exchanged halos too.
     run->solver->halo_seconds = run->solver->reduction_seconds = 0;
-    record->provenance = provenance_create(run);
     return follow_cells(loop, fault) && folder_prepare(run, record, fault);
 }
 
@@ -301,6 +303,8 @@ bool run_execute(run_t *run, fault_t *fault)
         conclude(&loop, fault);
     }
     json_decref(loop.record.provenance);
+    free(loop.record.case_text);
+    changes_free(&loop.record.changes);
     series_free(&loop.record.series);
     lock_release(lock);
     return fault_clear(fault);

@@ -4,6 +4,7 @@
 #include <zlib.h>
 
 #include "base/alloc.h"
+#include "io/config_compare.h"
 #include "mesh/groups.h"
 #include "src/problem/transfer.h"
 
@@ -37,13 +38,7 @@ static void add_file(const char *path, void *hash)
 static void add_case(hash_t *hash, const config_t *config)
 {
     static const char walltime[] = "walltime = ";
-    char *text = NULL, *rest = NULL;
-    size_t size = 0;
-    FILE *stream = open_memstream(&text, &size);
-    if (!stream)
-        alloc_exhausted(1, BUFSIZ);
-    config_write(config, stream);
-    fclose(stream);
+    char *text = config_as_text(config), *rest = NULL;
     bool in_time = false;
     for (char *line = strtok_r(text, "\n", &rest); line; line = strtok_r(NULL, "\n", &rest)) {
         if (line[0] == '[')

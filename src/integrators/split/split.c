@@ -195,6 +195,7 @@ static solver_t *create(problem_t *problem, fault_t *fault)
         return NULL;
     }
     split->longest = longest_step(problem);
+    solver->step_follows_end = op->scheme.dt == 0;
     if (split->viscosity) {
         split->longest = lesser(split->longest, viscosity_limit(split->viscosity));
         solver->scheme = split->title = viscosity_describe(split->viscosity, solver->scheme);

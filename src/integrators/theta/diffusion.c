@@ -263,6 +263,7 @@ static solver_t *create(problem_t *problem, fault_t *fault)
         notes_add(problem->notes,
                   "theta = 0 solves no linear system: the PETSc options are unused");
     solver->methods = &METHODS;
+    solver->step_follows_end = scheme->fixed_step == 0;
     char stepping[32] = "steady";
     if (!steady)
         snprintf(stepping, sizeof stepping, "theta %g", scheme->theta);
