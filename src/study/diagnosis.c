@@ -8,6 +8,10 @@ enum { MOST_STRAIGHT_DIRECTIONS = 6, DEGREES = 180 };
 // The lowest order in L1 that a sound scheme shows is 1/2, at a contact.
 static const double stalled_order = 0.3;
 
+// Under this order the error grows by over a quarter as the cells halve. A wrong reference or a
+// singular point only makes it level off.
+static const double growing_order = -1.0 / 3;
+
 // An error this small is rounding, or a linear solver's tolerance, and has no order.
 static const double negligible_error = 1e-9;
 
@@ -75,6 +79,32 @@ static double l1_in(const json_t *level, const char *member, const char *name)
     return json_is_number(value) ? json_number_value(value) : NAN;
 }
 
+// Returns whether an error grew at some level and never came down again. Past that level, an
+// unstable scheme's error may well level off.
+static bool note_growth(const study_t *study, const track_t *track, const json_t *levels)
+{
+    for (size_t i = 1; i < json_array_size(levels); i++)
+        for (int v = 0; v < study->variable_count; v++) {
+            const char *name = study->variables[v].name;
+            const double error = l1_in(json_array_get(levels, i), "errors", name);
+            const double before = l1_in(json_array_get(levels, i - 1), "errors", name);
+            const double last =
+                l1_in(json_array_get(levels, json_array_size(levels) - 1), "errors", name);
+            if (l1_in(json_array_get(levels, i), "orders", name) < growing_order &&
+                error > negligible_error && last > before) {
+                fprintf(
+                    stderr,
+                    "notice: with %s, the L1 %s in %s grows under refinement, from %.3g to %.3g "
+                    "at level %zu: the scheme may be unstable on the finer meshes, or the flow "
+                    "itself. Look at that level's last snapshot, and try a lower time.cfl or "
+                    "time.dt, or scheme.order = 1\n",
+                    track->scheme, study->exact ? "error" : "change", name, before, error, i);
+                return true;
+            }
+        }
+    return false;
+}
+
 static void note_stall(const study_t *study, const track_t *track, const json_t *levels)
 {
     const json_t *finest = json_array_get(levels, json_array_size(levels) - 1);
@@ -96,7 +126,8 @@ void diagnosis_print(const study_t *study, const track_t *track, const json_t *l
 {
     if (track->count < 2 || (!study->stops_when_steady && note_times(track)))
         return;
-    note_stall(study, track, levels);
+    if (!note_growth(study, track, levels))
+        note_stall(study, track, levels);
     if (track == study->tracks && !study->exact && study->curved && study->from_script &&
         study_splits(study->plan))
         fputs("notice: every level has the first mesh's outline, so if the boundary is curved the "
