@@ -8,6 +8,9 @@
 // A review costs a few steps.
 enum { STEPS_BETWEEN_REVIEWS = 1024 };
 
+// A wave crosses at most this many cells between two looks at the range of the state.
+enum { STEPS_BETWEEN_RANGES = 32 };
+
 void explicit_add_product(const explicit_t *self, double *const *a, double *const *b, double weight,
                           sum_t *sum)
 {
@@ -61,6 +64,10 @@ solver_t *explicit_create(size_t size, const solver_methods_t *methods, problem_
         self->dry_times = arena_take(&self->op.arena, sources, sizeof(double));
         for (int s = 0; s < sources; s++)
             self->dry_times[s] = INFINITY;
+        for (int v = 0; v < MODEL_WIDTH; v++) {
+            self->least[v] = INFINITY;
+            self->most[v] = -INFINITY;
+        }
         explicit_review_flow(self);
         if (!darcy || darcy_couple(&self->darcy, &self->op, solver, problem, fault))
             return solver;
@@ -114,6 +121,8 @@ void explicit_count_step(explicit_t *self)
     explicit_watch_pumps(self);
     if (++self->solver.steps % STEPS_BETWEEN_REVIEWS == 0)
         explicit_review_flow(self);
+    if (self->solver.steps % STEPS_BETWEEN_RANGES == 0)
+        explicit_watch_range(self);
 }
 
 void explicit_evaluate_state(const explicit_t *self, lidx_t cell, const double *w, double *values)

@@ -15,6 +15,9 @@ typedef struct {
     gidx_t edge_steps, fallbacks, fixes, repeats;
     double *dry_times; // by [source.NAME]: when it first drew on an empty cell here, or INFINITY
     bool lacks_maps;   // the checkpoint had only the model's released_maps
+
+    // Of each stored variable on this rank, as far as explicit_watch_range has seen.
+    double least[MODEL_WIDTH], most[MODEL_WIDTH];
 } explicit_t;
 
 // As solver_plan_t's `create`, for an integrator of this size.
@@ -64,6 +67,9 @@ bool explicit_fail(const explicit_t *self, const step_result_t *result, double d
 void explicit_review_boundaries(const explicit_t *self);
 void explicit_review_flow(const explicit_t *self);
 void explicit_review_range(const explicit_t *self);
+
+// Adds the present state to the range that `review` will be given.
+void explicit_watch_range(explicit_t *self);
 
 // Notes each pump that the last step has left with an empty cell. The second gives their notices,
 // and is collective.

@@ -58,21 +58,36 @@ void explicit_review_flow(const explicit_t *self)
         notes_add(op->problem->notes, "%s", op->model.flow_doubt_notice);
 }
 
+static void widen_range(const operator_t *op, double *least, double *most)
+{
+    for (int v = 0; v < op->model.kernels->stored; v++) {
+        const double *values = op->state[op->copy][v];
+        double low = least[v], high = most[v];
+        for (lidx_t cell = 0; cell < op->domain->owned; cell++) {
+            low = lesser(low, values[cell]);
+            high = greater(high, values[cell]);
+        }
+        least[v] = low;
+        most[v] = high;
+    }
+}
+
+void explicit_watch_range(explicit_t *self)
+{
+    if (self->op.model.review)
+        widen_range(&self->op, self->least, self->most);
+}
+
 void explicit_review_range(const explicit_t *self)
 {
     const operator_t *op = &self->op;
     if (!op->model.review)
         return;
-    const int count = op->model.kernels->conserved;
+    const int count = op->model.kernels->stored;
     double least[MODEL_WIDTH], most[MODEL_WIDTH];
-    for (int v = 0; v < count; v++) {
-        least[v] = INFINITY;
-        most[v] = -INFINITY;
-        for (lidx_t cell = 0; cell < op->domain->owned; cell++) {
-            least[v] = lesser(least[v], op->state[op->copy][v][cell]);
-            most[v] = greater(most[v], op->state[op->copy][v][cell]);
-        }
-    }
+    copy_values(least, self->least, MODEL_WIDTH);
+    copy_values(most, self->most, MODEL_WIDTH);
+    widen_range(op, least, most);
     comm_min(&op->domain->comm, least, count);
     comm_max(&op->domain->comm, most, count);
     op->model.review(op->physics, least, most, op->problem->notes);

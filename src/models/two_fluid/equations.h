@@ -97,12 +97,36 @@ POINTWISE double void_viscosity(const physics_t *p, const double *l, const doubl
 #define MAX_MASS_RATIO 20
 #define MAX_DRAINING 2
 
+// The predictor takes the two sides' mean compressibility, P / M. The stiffer cell's pressure then
+// diffuses at the Courant number cfl (3 + ratio) / 4, which must stay under 2.
+#define MAX_COMPRESSIBILITY_RATIO 4
+
+POINTWISE bool is_contact(const double *l, const double *r)
+{
+    const double left = l[P] * r[MODULUS], right = r[P] * l[MODULUS];
+    return greater(left, right) > MAX_COMPRESSIBILITY_RATIO * lesser(left, right);
+}
+
+// The rate of drag, times the predictor's duration. At order 1 the jump of the pressure is that
+// between two centroids, and drag balances it as in the cells: without it, bubbles would rise
+// several times too fast. At order 2 both states stand on the edge.
+POINTWISE double predictor_drag(const physics_t *p, const edge_t *edge, const double *l,
+                                const double *r, double theta)
+{
+    const double slip = sqrt(mean(slip_squared(l), slip_squared(r)));
+    return (2 - edge->order) * theta * edge->distance * mean(l[WETNESS], r[WETNESS]) *
+           (p->mix.drag_linear + p->mix.drag_quadratic * slip);
+}
+
 // SRNHR for each phase, and for the pressure: P* = mean(P) - theta K jump(volume flux). It is not
 // trusted where a phase is far more plentiful on one side, where the predictor drains it, or where
 // the phases slip past each other at a quarter of the speed of sound.
-POINTWISE bool model_srnhr(const physics_t *p, const double *l, const double *r, double theta,
-                           double *left, double *right)
+POINTWISE bool model_star_flux(const physics_t *p, const edge_t *edge, const double *l,
+                               const double *r, const double *star, double *left, double *right)
 {
+    (void)star; // the general predictor, which this one replaces
+    const speeds_t speeds = model_speeds(p, l, r);
+    const double theta = 0.5 * edge->alpha / (greater(fabs(speeds.slow), fabs(speeds.fast)) + TINY);
     double wl[CONSERVED], wr[CONSERVED], mass[PHASES], start[PHASES];
     model_conserved(p, l, wl);
     model_conserved(p, r, wr);
@@ -132,7 +156,9 @@ POINTWISE bool model_srnhr(const physics_t *p, const double *l, const double *r,
         flows[2 * k] = start[k] - theta * (wr[MU(k)] * r[U(k)] - wl[MU(k)] * l[U(k)] +
                                            f[k] * pressure_jump + mean(dl, dr) * (fr - fl));
     }
-    remove_slip(trace_share(f[LIQUID], f[VAPOUR], mass), mass, flows);
+    const double tied = trace_share(f[LIQUID], f[VAPOUR], mass);
+    const double drag = predictor_drag(p, edge, l, r, theta);
+    remove_slip((tied + drag) / (1 + drag), mass, flows);
     EACH_PHASE (k) {
         const double fl = l[FRACTION(k)], fr = r[FRACTION(k)], flow = flows[2 * k];
         const double diffused = -0.5 * viscosity * mean(l[RHO + k], r[RHO + k]) * (fr - fl);
@@ -143,7 +169,8 @@ POINTWISE bool model_srnhr(const physics_t *p, const double *l, const double *r,
         right[MU(k)] = carried + on_edge * fr * (squeeze - 0.5 * pressure_jump) + dr * (f[k] - fr);
         left[MV(k)] = right[MV(k)] = (flow + diffused) * (flow + diffused > 0 ? l[V(k)] : r[V(k)]);
     }
-    trusted &= greater(dl, dr) < 0.5 * MAX_INTERFACIAL_SHARE * lesser(l[P], r[P]);
+    trusted &=
+        (greater(dl, dr) < 0.5 * MAX_INTERFACIAL_SHARE * lesser(l[P], r[P])) & !is_contact(l, r);
     return trusted | (p->cell_gradient != 0);
 }
 
@@ -173,6 +200,21 @@ POINTWISE void model_filter(const physics_t *p, double *dx, double *dy)
     }
 }
 
+// A trace follows the other phase through the half step too. The pressure's slope in water would
+// give a trace of air hundreds of m/s on the faces.
+POINTWISE void tie_trace(const double *q, double *half)
+{
+    const double mass[] = {q[WETNESS] * q[RHO + LIQUID], q[VOID] * q[RHO + VAPOUR]};
+    const double rate =
+        trace_share(q[WETNESS], q[VOID], mass) * (1 / (mass[LIQUID] + mass[VAPOUR]));
+    UNROLLED
+    for (int axis = 0; axis < 2; axis++) {
+        const double removed = rate * (half[U(VAPOUR) + axis] - half[U(LIQUID) + axis]);
+        half[U(LIQUID) + axis] += mass[VAPOUR] * removed;
+        half[U(VAPOUR) + axis] -= mass[LIQUID] * removed;
+    }
+}
+
 POINTWISE void model_half_step(const physics_t *p, const double *q, const double *dx,
                                const double *dy, double dt, double *half)
 {
@@ -195,6 +237,7 @@ POINTWISE void model_half_step(const physics_t *p, const double *q, const double
     half[VOID] += dt * loss[LIQUID] -
                   q[WETNESS] * compressibility(&p->mix, LIQUID, q[RHO + LIQUID]) * fall / q[P];
     follow(p, q, half);
+    tie_trace(q, half);
 }
 
 // For the thesis's corrector the faces keep the cell's state, and their pressure terms add up

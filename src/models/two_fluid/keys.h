@@ -98,6 +98,8 @@ static inline void mixture_read_liquid(mixture_t *mix, config_t *config, fault_t
         mix->a = mixture_number(config, KEY_LIQUID_EXPONENT, fault);
         mix->liquid_scale =
             mixture_number(config, KEY_LIQUID_CONSTANT, fault) * power(mix->vapour_scale, mix->a);
+        mix->default_liquid =
+            mix->a == strtod(two_fluid_parameters[KEY_LIQUID_EXPONENT].fallback, NULL);
         return;
     }
     const double density = mixture_number(config, KEY_LIQUID_DENSITY, fault);

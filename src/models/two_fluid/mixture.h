@@ -25,6 +25,7 @@ typedef struct {
     double interfacial; // the coefficient of the interfacial pressure; 0 without it
     double bestion;     // 1 for Bestion's form of it, or else 0
     double drag_linear, drag_quadratic;
+    double default_liquid; // 1 for the power law with its default exponent, which stands for water
 } mixture_t;
 
 // The pressure and the densities follow from x = ln rho_v without a search.
@@ -51,13 +52,13 @@ POINTWISE double compressibility(const mixture_t *mix, int phase, double rho)
     return phase == VAPOUR ? 1 / mix->gamma : mix->a * (1 - mix->liquid_base / rho);
 }
 
-// The fraction that stands for a phase that is absent. It changes the speed of sound in water at
-// 1 bar by under 1e-5, and 1 - f still holds it to seven digits.
+// The fraction that stands for a phase that is absent, or scarcer still. It changes the speed of
+// sound in water at 1 bar by under 1e-5, and 1 - f still holds it to seven digits.
 #define ABSENT_FRACTION 1e-9
 
 POINTWISE double void_with_both_phases(double given)
 {
-    return given == 0 ? ABSENT_FRACTION : given == 1 ? 1 - ABSENT_FRACTION : given;
+    return greater(ABSENT_FRACTION, lesser(given, 1 - ABSENT_FRACTION));
 }
 
 // The void jumps by at least this between the two cells on either side of a liquid's surface.
@@ -106,6 +107,14 @@ POINTWISE double slip_left_by_drag(const mixture_t *mix, double exposure, double
 POINTWISE double trace_coupling(double amount)
 {
     return square(greater(1 - amount, 0));
+}
+
+// Nor has a vapour that fills a cavity at almost no pressure, under this fraction of the mass.
+#define TRACE_MASS 5e-8
+
+POINTWISE double cavity_amount(const double *mass)
+{
+    return mass[VAPOUR] * (1 / (mass[LIQUID] + mass[VAPOUR])) * (1 / TRACE_MASS);
 }
 
 // Removes a share of the slip, and keeps the sum of the momenta. These are the liquid's vector and

@@ -82,16 +82,12 @@ POINTWISE double excess_volume(const physics_t *p, const double *w, double x)
            w[MASS + VAPOUR] * exponential(-x);
 }
 
-// A phase is drawn to the other's velocity under this fraction of the volume. So is a vapour that
-// fills a cavity at almost no pressure, under this fraction of the mass.
+// A phase is drawn to the other's velocity under this fraction of the volume.
 #define TRACE_VOLUME 5e-4
-#define TRACE_MASS 5e-8
 
 POINTWISE double trace_share(double liquid, double vapour, const double *mass)
 {
-    const double quality = mass[VAPOUR] * (1 / (mass[LIQUID] + mass[VAPOUR]));
-    return trace_coupling(
-        lesser(lesser(liquid, vapour) * (1 / TRACE_VOLUME), quality * (1 / TRACE_MASS)));
+    return trace_coupling(lesser(lesser(liquid, vapour) * (1 / TRACE_VOLUME), cavity_amount(mass)));
 }
 
 // The root lies a step d from the last x. With s = a gamma and y = 1 - rho_* / rho_l, the volume

@@ -1,7 +1,8 @@
 // The two-fluid model under the explicit scheme.
-#include "src/models/two_fluid/boundaries.h"
-
 #include "src/hyperbolic/scheme.h"
+#include "src/models/two_fluid/boundaries.h"
+#include "src/models/two_fluid/contact.h"
+#include "src/models/two_fluid/liquid_law.h"
 
 enum { NU, INTERFACE_FRACTION, PRESSURE_GRADIENT };
 static const config_key_t scheme_keys[] = {
@@ -61,15 +62,40 @@ static const char *advice_for(const physics_t *p)
     return NULL;
 }
 
+// Under this drag, in 1/s at a slip of 10 m/s, air rises through water at that speed or less.
+static const double STIFF_DRAG = 1e3;
+
+// At order 1 a triangle's pressure gradient is right only on average, and under stiff drag the slip
+// is in proportion to that gradient. Collective.
+static void note_checkerboard(const mixture_t *mix, const problem_t *problem)
+{
+    if (mix->drag_linear + 10 * mix->drag_quadratic < STIFF_DRAG)
+        return;
+    const domain_t *domain = &problem->domain;
+    gidx_t triangles = 0;
+    for (lidx_t cell = 0; cell < domain->owned; cell++)
+        triangles += mesh_corner_count(&domain->mesh, cell) == 3;
+    comm_count(&domain->comm, &triangles, 1);
+    if (triangles > 0)
+        notes_add(
+            problem->notes,
+            "with this drag, the explicit step at order 1 leaves a checkerboard of some 20 %% "
+            "in the void of rising bubbles on triangles; set scheme.order = 2");
+}
+
 static bool configure(model_t *model, physics_t *p, problem_t *problem, fault_t *fault)
 {
     config_t *config = problem->config;
     *p = (physics_t){.mix = mixture_read(problem, fault)};
+    model->takes_distance = has_drag(&p->mix);
 
     // The variants belong to SRNHR. Under another flux they stay unread, and the run says so.
     scheme_t scheme;
-    if (scheme_read(&scheme, config, model, fault) && is_srnhr(&scheme))
+    if (scheme_read(&scheme, config, model, fault) && is_srnhr(&scheme)) {
         read_variants(p, config, fault);
+        if (scheme.order == 1)
+            note_checkerboard(&p->mix, problem);
+    }
     model->advice = advice_for(p);
     return fault_clear(fault);
 }
@@ -125,6 +151,16 @@ static double surface_under_gravity(const physics_t *p, const double *fields, co
     return quiet && (slow || below[VOID] < MAX_CLEAR_VOID) ? head : -head;
 }
 
+// The least void is taken as that of the least vapour under the highest pressure.
+static void review(const physics_t *p, const double *least, const double *most, notes_t *notes)
+{
+    const double void_fraction =
+        least[MASS + VAPOUR] / density_at(&p->mix, VAPOUR, most[LOG_DENSITY]);
+    if (liquid_law_strays(&p->mix, pressure_at(&p->mix, most[LOG_DENSITY]), void_fraction) ||
+        liquid_law_strays(&p->mix, pressure_at(&p->mix, least[LOG_DENSITY]), void_fraction))
+        note_liquid_law(notes);
+}
+
 static const model_t traits = {
     .name = "two_fluid",
     .parameters = two_fluid_parameters,
@@ -149,6 +185,7 @@ static const model_t traits = {
         "the liquid has a surface under gravity. The explicit step smears it, damps its waves, "
         "and drives false currents in the vapour. Unless shocks or sound are what matters, set "
         "scheme.integrator = semi_implicit",
+    .review = review,
     .has_sources = true,
 
     .conserved_vectors = 1 << MU(LIQUID) | 1 << MU(VAPOUR),
@@ -163,7 +200,8 @@ static const model_t traits = {
     .flux = model_flux,
     .speeds = model_speeds,
     .path = model_path,
-    .srnhr = model_srnhr,
+    .star_flux = model_star_flux,
+    .amend_fallback = model_amend_fallback,
 
     .unsloped = PRIMITIVES - SLOPED,
     .interior_count = PHASES,
