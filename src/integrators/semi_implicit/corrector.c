@@ -13,11 +13,6 @@ static const double UPWINDED_SHARE = 0.25;
 // No cell gives up the last of a phase: under this fraction it is lost in the other's rounding.
 static const double MIN_FRACTION = 1e-12;
 
-static double minmod(double a, double b)
-{
-    return greater(lesser(a, b), 0) + lesser(greater(a, b), 0);
-}
-
 // No edge of a 1D grid sees the velocities along y.
 static void force_across_line(const mixture_t *mix, const primitives_t *q, double tau,
                               vector_t *impulse)
@@ -31,13 +26,23 @@ static void force_across_line(const mixture_t *mix, const primitives_t *q, doubl
     impulse[VAPOUR].y = tau * q->gravity.y - passed * q->mass[LIQUID];
 }
 
-// Returns the cell's CFL rate: the share of it that the faster phase would sweep in a second.
+// The liquid's velocity on an edge, had the edge the cell's own void. The rest of its divergence is
+// the void's drift, which the next half step takes from the slope.
+static double liquid_velocity_without_drift(const edge_flow_t *flow, const primitives_t *q)
+{
+    const double *u = flow->velocity, drift = flow->response.drift_share * (u[VAPOUR] - u[LIQUID]);
+    return u[LIQUID] + drift * (flow->void_fraction - q->fraction[VAPOUR]) /
+                           greater(1 - flow->void_fraction, q->fraction[LIQUID]);
+}
+
+// Returns the cell's CFL rate: the share of it that the faster phase would sweep in a second, with
+// the void's waves on top.
 static double correct_cell(semi_implicit_t *scheme, lidx_t cell, const step_t *step)
 {
     const primitives_t *q = &scheme->nodes[cell];
     const sides_t *sides = &scheme->sides[cell];
     vector_t impulse[PHASES] = {0}, on_edges[PHASES] = {0};
-    double swept[PHASES] = {0}, leaving[PHASES] = {0}, divergence = 0;
+    double swept[PHASES] = {0}, leaving[PHASES] = {0}, divergence = 0, spread = 0;
     for (int side = 0; side < sides->count; side++) {
         const edge_flow_t *flow = &scheme->flows[sides->list[side].edge];
         const double outward = sides->list[side].outward;
@@ -48,7 +53,8 @@ static double correct_cell(semi_implicit_t *scheme, lidx_t cell, const step_t *s
             swept[k] += positive_part(outward * flow->velocity[k]);
             leaving[k] += positive_part(outward * flow->flux[k]);
         }
-        divergence += outward * flow->velocity[LIQUID];
+        divergence += outward * liquid_velocity_without_drift(flow, q);
+        spread += 0.5 * fabs(outward) * flow->wave_speed;
     }
     const bool is_line = scheme->domain->mesh.dimension == 1;
     if (is_line)
@@ -78,7 +84,7 @@ static double correct_cell(semi_implicit_t *scheme, lidx_t cell, const step_t *s
     }
     next->divergence[cell] = per_area * divergence;
     next->pressure[cell] = scheme->pressure.value[cell];
-    return per_area * greater(swept[LIQUID], swept[VAPOUR]);
+    return per_area * (greater(swept[LIQUID], swept[VAPOUR]) + spread);
 }
 
 double semi_implicit_correct(semi_implicit_t *scheme, const step_t *step)

@@ -3,14 +3,11 @@
 // Forces act on the edges, along the line between the centroids, as in the interpolation of Rhie
 // and Chow (1983). Gravity and the pressure meet there with the same density, so that a hydrostatic
 // column is well-balanced on any mesh.
-#include "src/integrators/semi_implicit/scheme.h"
+#include "src/integrators/semi_implicit/void_waves.h"
 
 // The void that weights the volume flux strays from the mean by at most this share of the scarcer
 // phase. It keeps the edge's conductance close to that of its mean state.
 static const double MAX_VOID_BIAS = 0.5;
-
-// Bounds f_l / f_v in the speed of the void's waves, where the vapour is a trace.
-static const double MAX_FRACTION_RATIO = 10;
 
 // Fractions and densities are means over the distance between the centroids, and velocities over
 // the mass along it.
@@ -31,22 +28,30 @@ static inline primitives_t edge_mean(const primitives_t *l, const primitives_t *
     return q;
 }
 
-// The share of a slip that the step leaves, given its value along e without any coupling. To slip,
-// one cell must give vapour and the other liquid. An edge with nothing to exchange, such as a level
-// surface, acts as one fluid of the mean density. The trace's factor is squared because a bubble
-// gains a thousand times g in a step: a small share of that would still be seen.
-static inline double slip_left(const mixture_t *mix, const primitives_t *q, const primitives_t *l,
-                               const primitives_t *r, double along, double across, double tau)
+// Shares of a slip that a step leaves.
+typedef struct {
+    double in_all, by_drag; // the second if drag acted alone
+} slip_left_t;
+
+// `along` is the slip along e without any coupling. To slip, one cell must give vapour and the
+// other liquid. An edge with nothing to exchange, such as a level surface, acts as one fluid of the
+// mean density. The trace's factor is squared because a bubble gains a thousand times g in a step:
+// a small share of that would still be seen.
+static inline slip_left_t slip_left(const mixture_t *mix, const primitives_t *q,
+                                    const primitives_t *l, const primitives_t *r, double along,
+                                    double across, double tau)
 {
     const double *f = q->fraction;
     const double offered = along > 0 ? l->fraction[VAPOUR] * r->fraction[LIQUID]
                                      : r->fraction[VAPOUR] * l->fraction[LIQUID];
     const double kept = (1 - trace_coupling(2 * offered / (f[LIQUID] * f[VAPOUR]))) *
-                        square(1 - trace_slip_removed(f));
+                        square(1 - trace_slip_removed(f, q->mass));
     if (!has_drag(mix))
-        return kept;
-    const double exposure = tau * kept * (q->mass[LIQUID] + q->mass[VAPOUR]) / q->density[LIQUID];
-    return kept * slip_left_by_drag(mix, exposure, sqrt(square(kept * along) + square(across)));
+        return (slip_left_t){kept, 1};
+    const double exposure = tau * (q->mass[LIQUID] + q->mass[VAPOUR]) / q->density[LIQUID];
+    const double slip = sqrt(square(kept * along) + square(across));
+    return (slip_left_t){kept * slip_left_by_drag(mix, kept * exposure, slip),
+                         slip_left_by_drag(mix, exposure, slip)};
 }
 
 // Scales the difference between the phases' values, about their mean by mass.
@@ -57,8 +62,29 @@ static inline void couple(double *values, double kept, double quality)
     values[VAPOUR] -= (1 - quality) * removed;
 }
 
+// The void that weights the volume flux, from the velocities under the estimated `rise` of
+// pressure.
+static inline void set_edge_void(semi_implicit_t *scheme, lidx_t edge, const primitives_t *q,
+                                 double rise, double dt)
+{
+    edge_flow_t *flow = &scheme->flows[edge];
+    const double *f = q->fraction;
+    flow->response = wave_response(f, q->density, flow->kept);
+    const double liquid = flow->velocity[LIQUID] - flow->mobility[LIQUID] * rise;
+    const double vapour = flow->velocity[VAPOUR] - flow->mobility[VAPOUR] * rise;
+    const double share = flow->response.drift_share, drift = share * (vapour - liquid);
+    const vector_t normal = scheme->edges[edge].normal;
+    const vector_t slip = difference(q->velocity[VAPOUR], q->velocity[LIQUID]);
+    semi_implicit_trace_liquid(scheme, edge,
+                               combine(share, slip, drift - share * dot(slip, normal), normal), dt);
+
+    const double bias = MAX_VOID_BIAS * lesser(f[LIQUID], f[VAPOUR]);
+    const double upwind = 1 - upwind_liquid(flow, liquid, drift);
+    flow->void_fraction = greater(f[VAPOUR] - bias, lesser(upwind, f[VAPOUR] + bias));
+}
+
 // `q` is the edge's state. `condition` is NULL on an inner edge.
-POINTWISE void predict_edge(const semi_implicit_t *scheme, lidx_t edge, const primitives_t *q,
+POINTWISE void predict_edge(semi_implicit_t *scheme, lidx_t edge, const primitives_t *q,
                             const mixture_condition_t *condition, const step_t *step)
 {
     const edge_shape_t *e = &scheme->edges[edge];
@@ -79,8 +105,8 @@ POINTWISE void predict_edge(const semi_implicit_t *scheme, lidx_t edge, const pr
         if (scheme->order == 2) {
             const vectors_t rate = scheme->state.advection[k];
             const vector_t right = vector_at(rate, condition ? e->left : e->right);
-            const double left = e->left_share * l->mass[k];
-            const double weight = left / (left + (1 - e->left_share) * r->mass[k]);
+            const double mass = e->left_share * l->mass[k];
+            const double weight = mass / (mass + (1 - e->left_share) * r->mass[k]);
             advection[k] =
                 0.5 * step->dt *
                 dot(e->normal, combine(weight, vector_at(rate, e->left), 1 - weight, right));
@@ -99,14 +125,16 @@ POINTWISE void predict_edge(const semi_implicit_t *scheme, lidx_t edge, const pr
     const double along =
         (after[VAPOUR] - after[LIQUID]) - (mobility[VAPOUR] - mobility[LIQUID]) * rise;
     const double across = cross(e->normal, slip);
-    const double kept = condition && condition->imposed[LIQUID] && condition->imposed[VAPOUR]
-                            ? 1
-                            : slip_left(&scheme->mix, q, l, r, along, across, tau);
+    const slip_left_t left = condition && condition->imposed[LIQUID] && condition->imposed[VAPOUR]
+                                 ? (slip_left_t){1, 1}
+                                 : slip_left(&scheme->mix, q, l, r, along, across, tau);
+    const double kept = left.in_all;
     couple(after, kept, quality);
     couple(mobility, kept, quality);
     couple(advection, kept, quality);
 
-    // Across the line between the centroids, the last step's forces stand in for this one's.
+    // Across the line between the centroids, the last step's forces stand in for this one's. Drag
+    // is among them already: applied again, it would turn rising bubbles towards e.
     edge_flow_t *flow = &scheme->flows[edge];
     const vector_t skew = difference(e->normal, e->direction);
     double sideways[PHASES];
@@ -114,7 +142,7 @@ POINTWISE void predict_edge(const semi_implicit_t *scheme, lidx_t edge, const pr
         const vector_t ahead = combine(1, q->velocity[k], tau, q->acceleration[k]);
         sideways[k] = condition && condition->imposed[k] ? 0 : dot(skew, ahead);
     }
-    couple(sideways, kept, quality);
+    couple(sideways, kept / left.by_drag, quality);
     EACH_PHASE (k) {
         flow->velocity[k] = after[k] + advection[k] + sideways[k];
         flow->mobility[k] = mobility[k];
@@ -122,11 +150,9 @@ POINTWISE void predict_edge(const semi_implicit_t *scheme, lidx_t edge, const pr
         flow->advection[k] = advection[k];
     }
 
-    const double *f = q->fraction, bias = MAX_VOID_BIAS * lesser(f[LIQUID], f[VAPOUR]);
-    const double upwind = 1 - flow->liquid[flow->velocity[LIQUID] < mobility[LIQUID] * rise];
-    flow->void_fraction = greater(f[VAPOUR] - bias, lesser(upwind, f[VAPOUR] + bias));
-    flow->wave_factor = sqrt(q->density[VAPOUR] / q->density[LIQUID]) *
-                        lesser(f[LIQUID] / f[VAPOUR], MAX_FRACTION_RATIO);
+    flow->kept = kept;
+    flow->dragged = 1 - left.by_drag;
+    set_edge_void(scheme, edge, q, rise, step->dt);
 }
 
 // Sound leaves for the far field: P - P_far = Z (J - J_far) on the edge, for the volume flux J and

@@ -19,8 +19,7 @@ static const double REDUCTION = 1e-2, VOLUME_TOLERANCE = 1e-5;
 // cell, or while the pressure changes by more than half.
 static const double MAX_CURVATURE = 1e-3, MAX_CHANGE = 0.5;
 
-// One iteration keeps at least this share of the pressure. Opening a cavity in a pure liquid, from
-// ABSENT_FRACTION, then takes some 25 of them.
+// An iteration that would leave under this share of the pressure opens a cavity.
 static const double MIN_PRESSURE_SHARE = 0.3;
 enum { MAX_NEWTON_ITERATIONS = 40 };
 
@@ -146,16 +145,16 @@ static double set_balances(semi_implicit_t *scheme, const step_t *step, bool is_
     return largest;
 }
 
-static bool solve_linear(semi_implicit_t *scheme, double excess, fault_t *fault)
+static bool solve_linear(semi_implicit_t *scheme, double excess, bool renew, fault_t *fault)
 {
     pressure_t *pressure = &scheme->pressure;
     balance_t *balance = &pressure->balance;
-    const bool renew = !balance->system || pressure->wasted_iterations >= RENEWAL_COST;
     const double before = balance->effort.iterations;
     if (renew)
         remember_coefficients(scheme);
     if (!balance_assemble(balance, renew, fault) ||
-        !balance_correct(balance, lesser(balance->tolerance, VOLUME_TOLERANCE / excess), fault))
+        !balance_correct(balance, lesser(balance->tolerance, VOLUME_TOLERANCE / lesser(excess, 1)),
+                         fault))
         return false;
     const double iterations = balance->effort.iterations - before;
     if (renew) {
@@ -166,6 +165,26 @@ static bool solve_linear(semi_implicit_t *scheme, double excess, fault_t *fault)
     return true;
 }
 
+// Where a cavity opens or closes, the storage changes by twenty orders of magnitude, and the solve
+// may fail with the old preconditioner. It is then done again with a new one.
+static bool solve_change(semi_implicit_t *scheme, double excess, fault_t *fault)
+{
+    const pressure_t *pressure = &scheme->pressure;
+    const bool is_stale = !pressure->balance.system || pressure->wasted_iterations >= RENEWAL_COST;
+    fault_t with_old = {0};
+    return (!is_stale && solve_linear(scheme, excess, false, &with_old)) ||
+           solve_linear(scheme, excess, true, fault);
+}
+
+// In a cavity that opens, the vapour's volume takes the linear change in place of the pressure,
+// which so stays positive and falls by many orders of magnitude in a few iterations.
+static double changed_pressure(const mixture_t *mix, double old, double change)
+{
+    if (old + change >= MIN_PRESSURE_SHARE * old)
+        return old + change;
+    return old * lesser(MIN_PRESSURE_SHARE, power(1 - change / (mix->gamma * old), -mix->gamma));
+}
+
 // Returns whether the change was small enough to be linear.
 static bool apply_change(semi_implicit_t *scheme)
 {
@@ -173,7 +192,7 @@ static bool apply_change(semi_implicit_t *scheme)
     double nonlinear = 0;
     for (lidx_t cell = 0; cell < scheme->domain->mesh.cell_count; cell++) {
         const double old = pressure->value[cell], change = pressure->balance.change[cell];
-        pressure->value[cell] = greater(old + change, MIN_PRESSURE_SHARE * old);
+        pressure->value[cell] = changed_pressure(&scheme->mix, old, change);
         if (scheme->nodes[cell].fraction[VAPOUR] * square(change) > MAX_CURVATURE * square(old) ||
             fabs(change) > MAX_CHANGE * old)
             nonlinear = 1;
@@ -193,7 +212,7 @@ bool semi_implicit_solve(semi_implicit_t *scheme, const step_t *step, bool *conv
         const double excess = set_balances(scheme, step, iteration == 0);
         if (excess == INFINITY)
             return true;
-        if (!solve_linear(scheme, excess, fault))
+        if (!solve_change(scheme, excess, fault))
             return false;
         *converged = apply_change(scheme);
     }

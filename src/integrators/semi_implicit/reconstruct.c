@@ -53,32 +53,43 @@ static void find_slopes(semi_implicit_t *scheme, lidx_t cell)
         set_vector(scheme->slopes[v], cell, limited(slopes[v], rises[v], offsets, sides->count));
 }
 
-static double liquid_on_edge(const semi_implicit_t *scheme, lidx_t cell, vector_t offset, double dt)
+void semi_implicit_reconstruct(semi_implicit_t *scheme)
+{
+    if (scheme->order == 1)
+        return;
+    for (lidx_t cell = 0; cell < scheme->domain->owned; cell++)
+        find_slopes(scheme, cell);
+    const vectors_t *slopes = scheme->slopes;
+    double *const arrays[] = {slopes[0].x, slopes[0].y, slopes[1].x,
+                              slopes[1].y, slopes[2].x, slopes[2].y};
+    semi_implicit_exchange(scheme, scheme->slope_halo, arrays);
+}
+
+// The void's slope leads no further than to the value across the edge, which is `rise` away. On
+// triangles a slope across the flow would otherwise draw fingers out of a front.
+static double liquid_on_edge(const semi_implicit_t *scheme, lidx_t cell, vector_t offset,
+                             double rise, vector_t drift, double dt)
 {
     const primitives_t *q = &scheme->nodes[cell];
-    const vector_t upstream = combine(1, offset, -0.5 * dt, q->velocity[LIQUID]);
-    const double change = dot(vector_at(scheme->slopes[SLOPE_VOID], cell), upstream) +
-                          0.5 * dt * q->fraction[LIQUID] * scheme->state.divergence[cell];
+    const vector_t upstream =
+        combine(1, offset, -0.5 * dt, combine(1, q->velocity[LIQUID], 1, drift));
+    const double sloped = dot(vector_at(scheme->slopes[SLOPE_VOID], cell), upstream);
+    const double change =
+        minmod(sloped, rise) + 0.5 * dt * q->fraction[LIQUID] * scheme->state.divergence[cell];
     const double most = MAX_FRACTION_CHANGE * lesser(q->fraction[LIQUID], q->fraction[VAPOUR]);
     return q->fraction[LIQUID] - greater(-most, lesser(change, most));
 }
 
-void semi_implicit_reconstruct(semi_implicit_t *scheme, const step_t *step)
+void semi_implicit_trace_liquid(semi_implicit_t *scheme, lidx_t edge, vector_t drift, double dt)
 {
-    if (scheme->order == 2) {
-        for (lidx_t cell = 0; cell < scheme->domain->owned; cell++)
-            find_slopes(scheme, cell);
-        const vectors_t *slopes = scheme->slopes;
-        double *const arrays[] = {slopes[0].x, slopes[0].y, slopes[1].x,
-                                  slopes[1].y, slopes[2].x, slopes[2].y};
-        semi_implicit_exchange(scheme, scheme->slope_halo, arrays);
-    }
-    for (lidx_t edge = 0; edge < scheme->graph.edge_count; edge++) {
-        const lidx_t nodes[] = {scheme->edges[edge].left, scheme->edges[edge].right};
-        for (int side = 0; side < 2; side++)
-            scheme->flows[edge].liquid[side] =
-                scheme->order == 2 && nodes[side] < scheme->domain->mesh.cell_count
-                    ? liquid_on_edge(scheme, nodes[side], scheme->offsets[edge][side], step->dt)
-                    : scheme->nodes[nodes[side]].fraction[LIQUID];
+    const lidx_t nodes[] = {scheme->edges[edge].left, scheme->edges[edge].right};
+    for (int side = 0; side < 2; side++) {
+        const lidx_t node = nodes[side];
+        const double *own = scheme->nodes[node].fraction;
+        const double rise = scheme->nodes[nodes[!side]].fraction[VAPOUR] - own[VAPOUR];
+        scheme->flows[edge].liquid[side] =
+            scheme->order == 2 && node < scheme->domain->mesh.cell_count
+                ? liquid_on_edge(scheme, node, scheme->offsets[edge][side], rise, drift, dt)
+                : own[LIQUID];
     }
 }

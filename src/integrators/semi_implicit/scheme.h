@@ -5,6 +5,7 @@
 //     pressure.c    the pressure at which the two phases will fill each cell
 //     corrector.c   the cells' velocities under that pressure
 //     transport.c   upwind fluxes of mass and momentum
+//     void_waves.h  the speed and the damping of the void's waves, which bound the step
 //
 // Velocities are stored half a step behind the masses, as in the leap-frog scheme. The symbols are
 // those of mixture.h. A jump is right less left, and normals point from left to right.
@@ -31,6 +32,11 @@ static inline double positive_part(double x)
     return 0.5 * (x + fabs(x));
 }
 
+static inline double minmod(double a, double b)
+{
+    return greater(lesser(a, b), 0) + lesser(greater(a, b), 0);
+}
+
 // A vector per cell, as halos and checkpoints take it.
 typedef struct {
     double *x, *y;
@@ -52,11 +58,12 @@ static inline void set_vector(vectors_t vectors, lidx_t cell, vector_t value)
 #define TRACE_VAPOUR 1e-3
 #define TRACE_LIQUID 1e-4
 
-// The share of the slip that a step removes for that reason.
-static inline double trace_slip_removed(const double *fraction)
+// The share of the slip that a step removes for that reason, or in a cavity.
+static inline double trace_slip_removed(const double *fraction, const double *mass)
 {
-    return trace_coupling(
-        lesser(fraction[LIQUID] * (1 / TRACE_LIQUID), fraction[VAPOUR] * (1 / TRACE_VAPOUR)));
+    const double amount =
+        lesser(fraction[LIQUID] * (1 / TRACE_LIQUID), fraction[VAPOUR] * (1 / TRACE_VAPOUR));
+    return trace_coupling(lesser(amount, cavity_amount(mass)));
 }
 
 // The most of a phase that may leave a cell in one step, which is also the largest time.cfl.
@@ -71,7 +78,7 @@ typedef union {
         vectors_t velocity[PHASES];
         vectors_t acceleration[PHASES]; // by the last step's forces
         vectors_t advection[PHASES];    // the velocity's rate of change in its transport
-        double *divergence;             // of the liquid's velocity
+        double *divergence;             // of the liquid's velocity, less the void's drift
         vectors_t lag[PHASES];          // from `velocity` to the velocity at the masses' time
     };
     double *arrays[STATE_ARRAYS];
@@ -105,6 +112,18 @@ typedef struct {
     } list[MESH_SIDES];
 } sides_t;
 
+// What the coupling of the phases makes of the void's waves: see void_waves.h.
+typedef struct {
+    double drift_share;   // the void travels at U_l plus this share of the slip
+    double inertia_share; // of the mixture's mobility, the part that comes from slipping freely
+} wave_response_t;
+
+// The speeds of the Rusanov viscosities that damp those waves.
+typedef struct {
+    double face;               // on the jump of the liquid's fraction at the edge
+    double fraction, velocity; // on the liquid's jumps between the two cells
+} viscosities_t;
+
 // What a step works out on an edge.
 typedef struct {
     double velocity[PHASES];  // U*, and U once the pressure is known
@@ -113,7 +132,10 @@ typedef struct {
     double advection[PHASES]; // the part that half a step of transport gives, at order 2
     double void_fraction;     // weights the two velocities in the volume flux
     double liquid[2];         // the liquid's fraction on the left and on the right
-    double wave_factor;       // the speed of the void's waves over the slip
+    double kept, dragged;     // of a slip: what the step leaves, and what drag alone would remove
+    wave_response_t response;
+    viscosities_t viscosity;
+    double wave_speed;        // what the void's waves and their viscosity add to the CFL speed
     double flux[PHASES];      // of volume and then of mass, per unit length
     vector_t carried[PHASES]; // the velocity that this mass brings
 } edge_flow_t;
@@ -204,13 +226,17 @@ void semi_implicit_set_ghosts(semi_implicit_t *scheme, interval_t step, fault_t 
 void semi_implicit_free_boundaries(semi_implicit_t *scheme);
 
 // The stages of a step, in order. They read `state` and `nodes`, and write `next`.
-void semi_implicit_reconstruct(semi_implicit_t *scheme, const step_t *step);
+void semi_implicit_reconstruct(semi_implicit_t *scheme);
 void semi_implicit_predict(semi_implicit_t *scheme, const step_t *step);
 bool semi_implicit_solve(semi_implicit_t *scheme, const step_t *step, bool *converged,
                          fault_t *fault);
-void semi_implicit_volume_fluxes(semi_implicit_t *scheme);
+void semi_implicit_volume_fluxes(semi_implicit_t *scheme, const step_t *step);
 double semi_implicit_correct(semi_implicit_t *scheme, const step_t *step);   // this rank's CFL rate
 lidx_t semi_implicit_transport(semi_implicit_t *scheme, const step_t *step); // a failed cell
+
+// reconstruct.c: sets an edge's `liquid`. The void moves at `drift` through the liquid. Not
+// collective.
+void semi_implicit_trace_liquid(semi_implicit_t *scheme, lidx_t edge, vector_t drift, double dt);
 
 // pressure.c
 void semi_implicit_create_pressure(semi_implicit_t *scheme);

@@ -38,7 +38,7 @@ static const char *const STATE_NAMES[STATE_ARRAYS] = {"liquid_mass",
                                                       "vapour_lag_y"};
 enum { CHECKSUM_ARRAYS = 7 };
 
-enum { BYTES_PER_CELL = 1200 };
+enum { BYTES_PER_CELL = 1300 };
 
 static bool start(solver_t *solver, fault_t *fault)
 {

@@ -6,6 +6,7 @@
 #include "base/timer.h"
 #include "mesh/geometry.h"
 #include "src/integrators/semi_implicit/scheme.h"
+#include "src/models/two_fluid/liquid_law.h"
 
 // A step is passed if it changes no cell's pressure by this share.
 static const double STRONG_CHANGE = 0.05;
@@ -23,6 +24,9 @@ static const double HAMMER_SHARE = 0.5;
 // The last vapour leaves any cell that fills at a great speed. It matters once it runs so through
 // this share of the liquid.
 static const double PIERCED_SHARE = 0.05;
+
+// A step in which sound crosses fewer cells than this follows its long waves.
+static const double RESOLVED_CELLS = 10;
 
 enum {
     CAPACITY,    // V / K
@@ -92,7 +96,27 @@ static void add_cell(const semi_implicit_t *scheme, lidx_t cell, const step_t *s
     sums[STRAINED_CELLS] += capacity * fabs(change) > STRONG_STRAIN * area;
 }
 
-void semi_implicit_check_sound(semi_implicit_t *scheme, const step_t *step)
+// The liquid's law matters only to sound: where the flow has a hammer, or the step resolves waves.
+static void check_liquid_law(const semi_implicit_t *scheme, const step_t *step)
+{
+    if (scheme->mix.default_liquid == 0)
+        return;
+    const double crossed =
+        step->dt * sqrt(WATER_BULK_MODULUS / density_at(&scheme->mix, LIQUID, 0));
+    double strays = 0;
+    for (lidx_t cell = 0; cell < scheme->domain->owned; cell++) {
+        const double width = scheme->edges[scheme->sides[cell].list[0].edge].distance;
+        if ((scheme->sound_time > 0 || crossed < RESOLVED_CELLS * width) &&
+            liquid_law_strays(&scheme->mix, scheme->state.pressure[cell],
+                              scheme->nodes[cell].fraction[VAPOUR]))
+            strays = 1;
+    }
+    comm_max(&scheme->domain->comm, &strays, 1);
+    if (strays > 0)
+        note_liquid_law(scheme->problem->notes);
+}
+
+static void check_waves(semi_implicit_t *scheme, const step_t *step)
 {
     if (scheme->sound_time > 0)
         return;
@@ -116,6 +140,12 @@ void semi_implicit_check_sound(semi_implicit_t *scheme, const step_t *step)
     if (scheme->slip_time == 0 && sums[PIERCED_MASS] > PIERCED_SHARE * sums[LIQUID_MASS])
         scheme->slip_time = step->interval.to;
     semi_implicit_warn_of_sound(scheme);
+}
+
+void semi_implicit_check_sound(semi_implicit_t *scheme, const step_t *step)
+{
+    check_waves(scheme, step);
+    check_liquid_law(scheme, step);
 }
 
 void semi_implicit_warn_of_sound(const semi_implicit_t *scheme)

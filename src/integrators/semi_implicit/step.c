@@ -152,7 +152,7 @@ static bool find_pressure(semi_implicit_t *scheme, const step_t *step, bool *con
     for (int pass = scheme->last_dt == 0 ? 2 : 1; pass > 0; pass--) {
         if (!set_forcing(scheme, step->interval, fault))
             return false;
-        semi_implicit_reconstruct(scheme, step);
+        semi_implicit_reconstruct(scheme);
         semi_implicit_predict(scheme, step);
         if (!semi_implicit_solve(scheme, step, converged, fault))
             return false;
@@ -168,7 +168,7 @@ static bool attempt(semi_implicit_t *scheme, const step_t *step, bool *stop, out
         return false;
     *outcome = (outcome_t){.failed_cell = NO_INDEX};
     if (converged) {
-        semi_implicit_volume_fluxes(scheme);
+        semi_implicit_volume_fluxes(scheme, step);
         outcome->rate = semi_implicit_correct(scheme, step);
         outcome->failed_cell = semi_implicit_transport(scheme, step);
     }

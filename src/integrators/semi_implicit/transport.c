@@ -1,6 +1,6 @@
 // Upwind transport of each phase's mass and momentum. On every edge the two fluxes of volume add up
 // to the one that the pressure was solved for.
-#include "src/integrators/semi_implicit/scheme.h"
+#include "src/integrators/semi_implicit/void_waves.h"
 
 // No phase crosses an edge at over this many times the fastest velocity there.
 static const double MAX_SPEED_RATIO = 2;
@@ -8,25 +8,27 @@ static const double MAX_SPEED_RATIO = 2;
 // The liquid's velocity has a slope only between cells that hold this fraction of it.
 static const double MIN_SLOPED_LIQUID = 0.05;
 
+// The vapour's mass that a cell keeps, over the liquid's density.
+static const double MIN_CAVITY_MASS = 1e-16;
+
 // A step must leave a cell this share of each mass.
 static const double MIN_MASS_SHARE = 1e-3;
 
-// The liquid is upwinded, with a Rusanov viscosity where the void's waves outrun it. The vapour
+// The liquid is upwinded, with the viscosities that the void's waves need. The vapour
 // takes the rest, as far as each cell has it to give.
 static inline double liquid_flux(const edge_flow_t *flow, double total, const double *left,
                                  const double *right)
 {
     const double *u = flow->velocity;
-    const double waves = fabs(u[VAPOUR] - u[LIQUID]) * flow->wave_factor;
-    const double flux =
-        u[LIQUID] * flow->liquid[u[LIQUID] < 0] +
-        0.5 * positive_part(waves - fabs(u[LIQUID])) * (flow->liquid[0] - flow->liquid[1]);
+    const double flux = u[LIQUID] * flow->liquid[u[LIQUID] < 0] +
+                        0.5 * flow->viscosity.face * (flow->liquid[0] - flow->liquid[1]) +
+                        0.5 * flow->viscosity.fraction * (left[LIQUID] - right[LIQUID]);
     const double speed = MAX_SPEED_RATIO * greater(fabs(u[LIQUID]), fabs(u[VAPOUR]));
     return greater(greater(-speed * right[LIQUID], total - speed * left[VAPOUR]),
                    lesser(flux, lesser(speed * left[LIQUID], total + speed * right[VAPOUR])));
 }
 
-void semi_implicit_volume_fluxes(semi_implicit_t *scheme)
+void semi_implicit_volume_fluxes(semi_implicit_t *scheme, const step_t *step)
 {
     const double *pressure = scheme->pressure.value;
     const lidx_t inner_count = scheme->graph.inner_count;
@@ -38,12 +40,15 @@ void semi_implicit_volume_fluxes(semi_implicit_t *scheme)
             flow->velocity[k] -= change;
             flow->impulse[k] -= change;
         }
+        const primitives_t *l = &scheme->nodes[e->left], *r = &scheme->nodes[e->right];
+        const bool is_inner = edge < inner_count;
+        if (is_inner)
+            damp_void_waves(flow, l, r, e->distance, step);
         const double total = by_volume(flow->void_fraction, flow->velocity);
         flow->flux[LIQUID] =
-            edge >= inner_count && imposes_velocity(scheme->boundary[edge - inner_count].condition)
+            !is_inner && imposes_velocity(scheme->boundary[edge - inner_count].condition)
                 ? (1 - flow->void_fraction) * flow->velocity[LIQUID]
-                : liquid_flux(flow, total, scheme->nodes[e->left].fraction,
-                              scheme->nodes[e->right].fraction);
+                : liquid_flux(flow, total, l->fraction, r->fraction);
         flow->flux[VAPOUR] = total - flow->flux[LIQUID];
     }
 }
@@ -81,6 +86,14 @@ static vector_t liquid_extrapolation(const semi_implicit_t *scheme, lidx_t edge,
                       dot(vector_at(scheme->slopes[SLOPE_V], cell), upstream)};
 }
 
+// A cavity at no pressure gives up its volume, but keeps the last of its mass. The logarithm of its
+// pressure would otherwise fall without end.
+static inline double leaving_density(const primitives_t *q, int phase)
+{
+    const double least = MIN_CAVITY_MASS * q->density[LIQUID];
+    return q->mass[phase] > least ? q->density[phase] : 0;
+}
+
 // What a cell cannot give of one phase, it gives of the other.
 static void set_mass_fluxes(semi_implicit_t *scheme, double dt)
 {
@@ -95,13 +108,30 @@ static void set_mass_fluxes(semi_implicit_t *scheme, double dt)
         EACH_PHASE (k) {
             const double volume = allowed[k] + withheld[1 - k];
             const lidx_t upwind = nodes[volume < 0];
-            flow->flux[k] = volume * scheme->nodes[upwind].density[k];
+            flow->flux[k] = volume * leaving_density(&scheme->nodes[upwind], k);
             flow->carried[k] = vector_at(scheme->forced[k], upwind);
             if (k == LIQUID && scheme->order == 2)
                 flow->carried[k] = combine(1, flow->carried[k], 1,
                                            liquid_extrapolation(scheme, edge, volume < 0, dt));
         }
     }
+}
+
+// The momentum that the liquid's viscosity brings into a cell, per second.
+static vector_t viscous_force(const semi_implicit_t *scheme, lidx_t cell)
+{
+    const sides_t *sides = &scheme->sides[cell];
+    const vectors_t velocities = scheme->forced[LIQUID];
+    vector_t force = {0};
+    for (int side = 0; side < sides->count; side++) {
+        const lidx_t other = sides->list[side].neighbour;
+        const double mass =
+            lesser(scheme->nodes[cell].mass[LIQUID], scheme->nodes[other].mass[LIQUID]);
+        const double speed = scheme->flows[sides->list[side].edge].viscosity.velocity;
+        force = combine(1, force, 0.5 * fabs(sides->list[side].outward) * speed * mass,
+                        difference(vector_at(velocities, other), vector_at(velocities, cell)));
+    }
+    return force;
 }
 
 static bool transport_cell(semi_implicit_t *scheme, lidx_t cell, double dt)
@@ -116,7 +146,7 @@ static bool transport_cell(semi_implicit_t *scheme, lidx_t cell, double dt)
     EACH_PHASE (k) {
         const vector_t forced = vector_at(scheme->forced[k], cell);
         double outflow = 0;
-        vector_t gained = {0};
+        vector_t gained = k == LIQUID ? viscous_force(scheme, cell) : (vector_t){0};
         for (int side = 0; side < sides->count; side++) {
             const edge_flow_t *flow = &scheme->flows[sides->list[side].edge];
             const double out = sides->list[side].outward * flow->flux[k];
@@ -132,13 +162,33 @@ static bool transport_cell(semi_implicit_t *scheme, lidx_t cell, double dt)
         sound &= mass[k] > MIN_MASS_SHARE * q->mass[k] && isfinite(dot(velocity[k], velocity[k]));
     }
 
-    const double tied = trace_slip_removed(fraction) / (mass[LIQUID] + mass[VAPOUR]);
+    const double tied = trace_slip_removed(fraction, mass) / (mass[LIQUID] + mass[VAPOUR]);
     const vector_t slip = difference(velocity[VAPOUR], velocity[LIQUID]);
     set_vector(next->velocity[LIQUID], cell,
                combine(1, velocity[LIQUID], tied * mass[VAPOUR], slip));
     set_vector(next->velocity[VAPOUR], cell,
                combine(1, velocity[VAPOUR], -tied * mass[LIQUID], slip));
     return sound;
+}
+
+// The solve takes the vapour that enters a cell to have the cell's own density. Between cavities
+// that is wrong by orders of magnitude, and so would the fractions be. A cavity's pressure moves
+// nothing, so it is simply the one at which the vapour fills the room that the liquid leaves.
+static void fill_cavities(semi_implicit_t *scheme)
+{
+    const mixture_t *mix = &scheme->mix;
+    const state_t *next = &scheme->next;
+    const double most_density = TRACE_MASS * density_at(mix, LIQUID, 0);
+    const double most_pressure = pressure_at(mix, logarithm(most_density));
+    for (lidx_t cell = 0; cell < scheme->domain->owned; cell++) {
+        if (next->pressure[cell] >= most_pressure)
+            continue;
+        double density[PHASES];
+        densities_at(mix, next->pressure[cell], density);
+        const double room = 1 - next->mass[LIQUID][cell] / density[LIQUID];
+        if (next->mass[VAPOUR][cell] < most_density * room)
+            next->pressure[cell] = pressure_at(mix, logarithm(next->mass[VAPOUR][cell] / room));
+    }
 }
 
 lidx_t semi_implicit_transport(semi_implicit_t *scheme, const step_t *step)
@@ -149,5 +199,7 @@ lidx_t semi_implicit_transport(semi_implicit_t *scheme, const step_t *step)
     for (lidx_t cell = 0; cell < scheme->domain->owned; cell++)
         if (!transport_cell(scheme, cell, step->dt))
             failed = cell;
+    if (failed == NO_INDEX)
+        fill_cavities(scheme);
     return failed;
 }
