@@ -7,6 +7,7 @@
 #include "base/alloc.h"
 #include "base/golden.h"
 #include "partition/blocks.h"
+#include "partition/rows.h"
 
 static const gidx_t unknown = INT64_MAX;
 
@@ -120,16 +121,15 @@ static uint8_t *mark_first_uses(const domain_t *domain, const gidx_t *rows, outl
 // before this rank's block.
 static gidx_t sum_earlier_rows(const domain_t *domain, const gidx_t *rows, double *counts)
 {
-    blocks_t blocks = blocks_create_by(&domain->comm, rows, domain->owned, blocks_width(domain));
-    double *block = alloc_zeroed((size_t)blocks.count, sizeof *block), own = 0, sum = 0;
-    blocks_gather(&blocks, counts, block);
-    for (lidx_t i = 0; i < blocks.count; i++)
+    const gidx_t width = blocks_width(domain);
+    double *block = alloc_zeroed((size_t)width, sizeof *block), own = 0, sum = 0;
+    rows_gather(domain, rows, domain->owned, counts, block);
+    for (gidx_t i = 0; i < width; i++)
         own += block[i];
     MPI_Scan(&own, &sum, 1, MPI_DOUBLE, MPI_SUM, domain->comm.mpi);
-    for (lidx_t i = blocks.count - 1; i >= 0; i--)
+    for (gidx_t i = width - 1; i >= 0; i--)
         block[i] = sum -= block[i];
-    blocks_scatter(&blocks, block, counts);
-    blocks_free(&blocks);
+    rows_scatter(domain, rows, domain->owned, block, counts);
     free(block);
     return (gidx_t)sum;
 }

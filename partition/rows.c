@@ -8,6 +8,7 @@
 
 enum {
     SAMPLES_PER_RANK = 32, // which share out the keys to about a fifth
+    TURNS = 8,
     LEAST_BATCH_ROWS = 1 << 13,
     MOST_BATCHES = 64, // each is an exchange between all the ranks
 };
@@ -113,20 +114,44 @@ gidx_t *rows_along_curve(const domain_t *domain)
     return rows;
 }
 
+static blocks_t blocks_of_turn(const domain_t *domain, const gidx_t *keys, gidx_t count, int turn)
+{
+    const gidx_t first = count * turn / TURNS, end = count * (turn + 1) / TURNS;
+    return blocks_create_by(&domain->comm, keys + first, (lidx_t)(end - first),
+                            blocks_width(domain));
+}
+
+void rows_gather(const domain_t *domain, const gidx_t *keys, lidx_t count, const double *values,
+                 double *block)
+{
+    for (int turn = 0; turn < TURNS; turn++) {
+        blocks_t blocks = blocks_of_turn(domain, keys, count, turn);
+        blocks_gather(&blocks, values, block);
+        values += blocks.owned;
+        blocks_free(&blocks);
+    }
+}
+
+void rows_scatter(const domain_t *domain, const gidx_t *keys, lidx_t count, const double *block,
+                  double *values)
+{
+    for (int turn = 0; turn < TURNS; turn++) {
+        blocks_t blocks = blocks_of_turn(domain, keys, count, turn);
+        blocks_scatter(&blocks, block, values);
+        values += blocks.owned;
+        blocks_free(&blocks);
+    }
+}
+
 // The list and the owners meet in blocks of consecutive ids.
 gidx_t *rows_as_listed(const domain_t *domain, const gidx_t *ids, gidx_t first, lidx_t count)
 {
-    const gidx_t width = blocks_width(domain);
     double *values = alloc_resize(NULL, (size_t)count, sizeof *values);
-    double *by_id = alloc_zeroed((size_t)width, sizeof *by_id);
+    double *by_id = alloc_zeroed((size_t)blocks_width(domain), sizeof *by_id);
     for (lidx_t i = 0; i < count; i++)
         values[i] = (double)(first + i);
-    blocks_t blocks = blocks_create_by(&domain->comm, ids, count, width);
-    blocks_gather(&blocks, values, by_id);
-    blocks_free(&blocks);
-    blocks = blocks_create(domain);
-    blocks_scatter(&blocks, by_id, RESIZE(values, domain->owned));
-    blocks_free(&blocks);
+    rows_gather(domain, ids, count, values, by_id);
+    rows_scatter(domain, domain->mesh.ids, domain->owned, by_id, RESIZE(values, domain->owned));
     free(by_id);
     gidx_t *rows = alloc_resize(NULL, (size_t)domain->owned, sizeof *rows);
     for (lidx_t cell = 0; cell < domain->owned; cell++)

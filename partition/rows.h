@@ -12,6 +12,13 @@ gidx_t *rows_along_curve(const domain_t *domain);
 // `first` on. To be freed.
 gidx_t *rows_as_listed(const domain_t *domain, const gidx_t *ids, gidx_t first, lidx_t count);
 
+// As blocks_gather and blocks_scatter, for `count` values with these keys and a block of
+// blocks_width values. They work in turns, for a fraction of the memory.
+void rows_gather(const domain_t *domain, const gidx_t *keys, lidx_t count, const double *values,
+                 double *block);
+void rows_scatter(const domain_t *domain, const gidx_t *keys, lidx_t count, const double *block,
+                  double *values);
+
 // Brings a record of each cell to the rank whose block has the cell's row. The records travel in
 // batches, so that no copy of the mesh or of the state is ever whole in memory.
 typedef struct {
