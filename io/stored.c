@@ -1,5 +1,5 @@
-// A part may hold the whole mesh, which no rank is to load. A piece is therefore a run of a part's
-// cells, with a point for each of their corners.
+// The one part of a merged snapshot holds the whole mesh, which no rank is to load. A piece is
+// therefore a run of a part's cells, with a point for each of their corners.
 #include "io/stored.h"
 
 #include <math.h>
@@ -17,12 +17,12 @@ enum {
 typedef struct {
     int part;
     size_t first, count;
+    size_t points; // of the whole part
 } cell_run_t;
 
 typedef struct {
     stored_t stored;
     stored_parts_t *parts;
-    cell_run_t *runs; // by piece
 } stored_pieces_t;
 
 bool stored_refuse(const char *path, fault_t *fault)
@@ -38,6 +38,11 @@ static stored_array_t refuse_array(const stored_parts_t *parts, stored_array_t a
     return (stored_array_t){0};
 }
 
+static double corner_count(stored_array_t ends)
+{
+    return ends.rows > 0 ? ends.values[ends.rows - 1] : 0;
+}
+
 // The ends of a run's cells, counted from `*start`, the place of its first corner in the part.
 static stored_array_t read_ends(stored_parts_t *parts, cell_run_t run, double *start,
                                 fault_t *fault)
@@ -51,7 +56,7 @@ static stored_array_t read_ends(stored_parts_t *parts, cell_run_t run, double *s
     ends.rows = run.count;
     for (size_t cell = 0; cell < run.count; cell++)
         ends.values[cell] = ends.values[cell + before] - *start;
-    const double corners = ends.values[run.count - 1];
+    const double corners = corner_count(ends);
     return *start >= 0 && *start <= INT32_MAX && corners >= 0 &&
                    corners <= (double)(MESH_SIDES * run.count)
                ? ends
@@ -66,11 +71,11 @@ static stored_array_t read_corners(stored_parts_t *parts, cell_run_t run, fault_
     if (!ends.values)
         return ends;
     const stored_array_t corners = parts->read(parts, run.part, "connectivity", (size_t)start,
-                                               (size_t)ends.values[run.count - 1], fault);
+                                               (size_t)corner_count(ends), fault);
     free(ends.values);
     bool fits = corners.values != NULL;
     for (size_t k = 0; fits && k < corners.rows; k++)
-        fits = corners.values[k] >= 0 && corners.values[k] < parts->points[run.part];
+        fits = corners.values[k] >= 0 && corners.values[k] < (double)run.points;
     return fits ? corners : refuse_array(parts, corners, fault);
 }
 
@@ -79,7 +84,7 @@ static stored_array_t read_points(stored_parts_t *parts, cell_run_t run, fault_t
     const stored_array_t corners = read_corners(parts, run, fault);
     if (!corners.values)
         return corners;
-    const size_t total = (size_t)parts->points[run.part], count = total / WINDOW_POINTS + 1;
+    const size_t total = run.points, count = total / WINDOW_POINTS + 1;
     stored_array_t *windows = alloc_zeroed(count, sizeof *windows);
     stored_array_t points = {alloc_zeroed(corners.rows, sizeof(double[3])), corners.rows, 3};
     for (size_t k = 0; k < corners.rows; k++) {
@@ -102,10 +107,38 @@ static stored_array_t read_points(stored_parts_t *parts, cell_run_t run, fault_t
     return points;
 }
 
+static bool is_count(double number)
+{
+    return number >= 0 && number <= INT32_MAX && number == floor(number);
+}
+
+static bool measure_part(stored_parts_t *parts, int part, cell_run_t *run, fault_t *fault)
+{
+    const part_size_t size = parts->measure(parts, part, fault);
+    if (!is_count(size.cells) || !is_count(size.points))
+        return stored_refuse(parts->path, fault);
+    *run = (cell_run_t){part, 0, (size_t)size.cells, (size_t)size.points};
+    return true;
+}
+
+static bool find_run(stored_parts_t *parts, int piece, cell_run_t *run, fault_t *fault)
+{
+    if (parts->count > 1)
+        return measure_part(parts, piece, run, fault);
+    const size_t first = (size_t)piece * PIECE_CELLS;
+    if (!measure_part(parts, 0, run, fault) || run->count <= first)
+        return stored_refuse(parts->path, fault);
+    run->first = first;
+    run->count = run->count - first < PIECE_CELLS ? run->count - first : PIECE_CELLS;
+    return true;
+}
+
 static stored_array_t read_piece(stored_t *stored, int piece, const char *name, fault_t *fault)
 {
     stored_parts_t *parts = ((stored_pieces_t *)stored)->parts;
-    const cell_run_t run = ((stored_pieces_t *)stored)->runs[piece];
+    cell_run_t run = {0};
+    if (!find_run(parts, piece, &run, fault))
+        return (stored_array_t){0};
     if (strcmp(name, "Points") == 0)
         return read_points(parts, run, fault);
     if (strcmp(name, "offsets") == 0)
@@ -118,47 +151,27 @@ static stored_array_t read_piece(stored_t *stored, int piece, const char *name, 
     return corners;
 }
 
-static void close_parts(stored_parts_t *parts)
-{
-    free(parts->path);
-    free(parts->cells);
-    free(parts->points);
-    parts->close(parts);
-}
-
 static void close_pieces(stored_t *stored)
 {
     stored_pieces_t *pieces = (stored_pieces_t *)stored;
-    close_parts(pieces->parts);
-    free(pieces->runs);
+    pieces->parts->close(pieces->parts);
     free(pieces);
 }
 
-static bool is_count(double number)
+stored_t *stored_cut(stored_parts_t *parts, fault_t *fault)
 {
-    return number >= 0 && number <= INT32_MAX && number == floor(number);
-}
-
-stored_t *stored_cut(stored_parts_t *parts, bool whole, fault_t *fault)
-{
-    double count = 0;
-    for (int part = 0; whole && part < parts->count; part++) {
-        whole = is_count(parts->cells[part]) && is_count(parts->points[part]);
-        count += ceil(parts->cells[part] / PIECE_CELLS);
+    int count = parts->count;
+    cell_run_t whole = {0};
+    if (count == 1) {
+        measure_part(parts, 0, &whole, fault);
+        count = (int)((whole.count + PIECE_CELLS - 1) / PIECE_CELLS);
     }
-    if (!whole || count == 0 || !is_count(count)) {
+    if (count <= 0) {
         stored_refuse(parts->path, fault);
-        close_parts(parts);
+        parts->close(parts);
         return NULL;
     }
     stored_pieces_t *pieces = alloc_zeroed(1, sizeof *pieces);
-    *pieces = (stored_pieces_t){
-        .stored = {parts->path, parts->time, (int)count, read_piece, close_pieces}, .parts = parts};
-    cell_run_t *run = ALLOC(pieces->runs, count);
-    for (int part = 0; part < parts->count; part++)
-        for (size_t first = 0, cells = (size_t)parts->cells[part]; first < cells;
-             first += PIECE_CELLS)
-            *run++ = (cell_run_t){part, first,
-                                  cells - first < PIECE_CELLS ? cells - first : PIECE_CELLS};
+    *pieces = (stored_pieces_t){{parts->path, parts->time, count, read_piece, close_pieces}, parts};
     return &pieces->stored;
 }

@@ -1,5 +1,5 @@
-// Reads back the last snapshot in a run's folder, in either format, a piece at a time. A piece has
-// few cells, however the file is divided. No MPI.
+// Reads back the last snapshot in a run's folder, in either format, a piece at a time. A piece is
+// one rank's part, or a short run of the cells of a merged snapshot. No MPI.
 #pragma once
 
 #include "base/fault.h"

@@ -3,12 +3,18 @@
 
 #include "io/stored.h"
 
+typedef struct {
+    double cells, points;
+} part_size_t;
+
 typedef struct stored_parts stored_parts_t;
 struct stored_parts {
     char *path; // for messages
     double time;
     int count;
-    double *cells, *points; // how many each part has
+
+    // How many cells and points a part has. It may set the fault.
+    part_size_t (*measure)(stored_parts_t *parts, int part, fault_t *fault);
 
     // `values` is NULL if there is no such array, or if that sets the fault.
     stored_array_t (*read)(stored_parts_t *parts, int part, const char *name, size_t first,
@@ -16,6 +22,5 @@ struct stored_parts {
     void (*close)(stored_parts_t *parts);
 };
 
-// Cuts the parts into pieces, and takes them over. Unless they are `whole`, it closes and refuses
-// them, and returns NULL.
-stored_t *stored_cut(stored_parts_t *parts, bool whole, fault_t *fault);
+// Takes the parts over, as pieces. If there are none, it closes and refuses them, and returns NULL.
+stored_t *stored_cut(stored_parts_t *parts, fault_t *fault);

@@ -148,6 +148,24 @@ static char *read_header(FILE *file)
     return NULL;
 }
 
+static part_size_t measure_piece(stored_parts_t *parts, int part, fault_t *fault)
+{
+    const char *path = ((stored_vtk_t *)parts)->paths[part];
+    FILE *file = fopen(path, "rb");
+    char *header = read_header(file);
+    const char *line = header ? strstr(header, "<Piece ") : NULL;
+    part_size_t size = {-1, -1};
+    if (line)
+        size = (part_size_t){number_attribute(line, "NumberOfCells"),
+                             number_attribute(line, "NumberOfPoints")};
+    else
+        stored_refuse(path, fault);
+    if (file)
+        fclose(file);
+    free(header);
+    return size;
+}
+
 static stored_array_t read_array(stored_parts_t *parts, int part, const char *name, size_t first,
                                  size_t count, fault_t *fault)
 {
@@ -174,6 +192,7 @@ static void close_series(stored_parts_t *parts)
     for (int part = 0; part < parts->count; part++)
         free(series->paths[part]);
     free(series->paths);
+    free(parts->path);
     free(series);
 }
 
@@ -208,53 +227,30 @@ static void take_snapshot(stored_vtk_t *series, const char *folder, const char *
     series->parts.time = number_attribute(line, "timestep");
 }
 
+// Leaves out the empty pieces of a merged snapshot.
 static void take_piece(stored_vtk_t *series, const char *folder, const char *line)
 {
+    const char *filled = strstr(line, VTK_FILLED_PIECES);
+    if (filled)
+        series->filled = strtol(filled + strlen(VTK_FILLED_PIECES), NULL, 10);
+    if (!strstr(line, "<Piece ") || series->parts.count >= series->filled)
+        return;
     series->paths = alloc_resize(series->paths, (size_t)series->parts.count + 1, sizeof(char *));
     series->paths[series->parts.count++] = path_in(folder, line, "Source");
-}
-
-static void take_listing(stored_vtk_t *series, const char *folder, const char *line)
-{
-    (void)folder;
-    series->filled = strtol(strstr(line, VTK_FILLED_PIECES) + strlen(VTK_FILLED_PIECES), NULL, 10);
-}
-
-// Only the first piece of a merged snapshot has cells, and the ranks of a large run are spared
-// opening the others.
-static bool count_cells(stored_vtk_t *series, fault_t *fault)
-{
-    stored_parts_t *parts = &series->parts;
-    ALLOC(parts->cells, parts->count);
-    ALLOC(parts->points, parts->count);
-    for (int part = 0; part < parts->count && part < series->filled; part++) {
-        FILE *file = fopen(series->paths[part], "rb");
-        char *header = read_header(file);
-        const char *line = header ? strstr(header, "<Piece ") : NULL;
-        parts->cells[part] = line ? number_attribute(line, "NumberOfCells") : -1;
-        parts->points[part] = line ? number_attribute(line, "NumberOfPoints") : -1;
-        if (file)
-            fclose(file);
-        free(header);
-        if (parts->cells[part] < 0)
-            return stored_refuse(series->paths[part], fault);
-    }
-    return true;
 }
 
 stored_t *stored_open_vtk(const char *folder, fault_t *fault)
 {
     stored_vtk_t *series = alloc_zeroed(1, sizeof *series);
     series->filled = INT32_MAX;
-    series->parts = (stored_parts_t){
-        .path = alloc_format("%s/solution.pvd", folder), .read = read_array, .close = close_series};
-    if (scan_lines(series, folder, "<DataSet ", take_snapshot))
-        return stored_cut(&series->parts,
-                          scan_lines(series, folder, "<Piece ", take_piece) &&
-                              scan_lines(series, folder, VTK_FILLED_PIECES, take_listing) &&
-                              count_cells(series, fault),
-                          fault);
-    free(series->parts.path);
-    free(series);
-    return NULL;
+    series->parts = (stored_parts_t){.path = alloc_format("%s/solution.pvd", folder),
+                                     .measure = measure_piece,
+                                     .read = read_array,
+                                     .close = close_series};
+    if (!scan_lines(series, folder, "<DataSet ", take_snapshot)) {
+        close_series(&series->parts);
+        return NULL;
+    }
+    scan_lines(series, folder, "Piece", take_piece);
+    return stored_cut(&series->parts, fault);
 }

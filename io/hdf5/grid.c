@@ -10,11 +10,10 @@ static const char *const names[HDF_GRID_ARRAYS] = {[VTK_POINTS] = "/VTKHDF/Point
                                                    [VTK_TYPES] = "/VTKHDF/Types",
                                                    [VTK_CELL_ID] = "/VTKHDF/CellData/cell_id"};
 
-// These have a row for each part.
-static const char *const count_names[STEP_PARTS] = {[STEP_POINTS] = "/VTKHDF/NumberOfPoints",
-                                                    [STEP_CELLS] = "/VTKHDF/NumberOfCells",
-                                                    [STEP_CORNERS] =
-                                                        "/VTKHDF/NumberOfConnectivityIds"};
+const char *const hdf_count_names[STEP_PARTS] = {[STEP_POINTS] = "/VTKHDF/NumberOfPoints",
+                                                 [STEP_CELLS] = "/VTKHDF/NumberOfCells",
+                                                 [STEP_CORNERS] =
+                                                     "/VTKHDF/NumberOfConnectivityIds"};
 
 // Each part's offsets start with a zero.
 static int64_t rows_of(const int64_t *counts, int64_t parts, int array)
@@ -78,7 +77,7 @@ bool hdf_grid_lay_out(const hdf_grid_t *grid, hid_t file)
             done && stretch_create_dataset(file, names[a], types[a], grid->stretches[a].chunk_rows,
                                            a == VTK_POINTS ? 3 : 1);
     for (int kind = 0; kind < STEP_PARTS; kind++)
-        done = done && hdf_create_column(file, count_names[kind], H5T_NATIVE_INT64);
+        done = done && hdf_create_column(file, hdf_count_names[kind], H5T_NATIVE_INT64);
     return done;
 }
 
@@ -90,7 +89,7 @@ static bool put_counts(const hdf_grid_t *grid, hid_t file, int kind)
         counts[part] =
             (part + 1 < parts ? grid->source->starts[part + 1][kind] : grid->step->count[kind]) -
             grid->source->starts[part][kind];
-    const bool done = hdf_put_column(file, count_names[kind], H5T_NATIVE_INT64,
+    const bool done = hdf_put_column(file, hdf_count_names[kind], H5T_NATIVE_INT64,
                                      grid->step->first[STEP_PARTS], parts, counts);
     free(counts);
     return done;
@@ -136,6 +135,6 @@ bool hdf_grid_visit(const hdf_step_t *last, dataset_visitor_t *visit, void *cont
     for (int a = 0; a < HDF_GRID_ARRAYS; a++)
         done = done && visit(context, names[a], rows_of(ends, ends[STEP_PARTS], a));
     for (int kind = 0; kind < STEP_PARTS; kind++)
-        done = done && visit(context, count_names[kind], ends[STEP_PARTS]);
+        done = done && visit(context, hdf_count_names[kind], ends[STEP_PARTS]);
     return done;
 }

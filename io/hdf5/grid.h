@@ -7,6 +7,9 @@
 
 enum { HDF_GRID_ARRAYS = VTK_RANK }; // those before it: owners change, and the mesh is held once
 
+// The datasets that have a row for each part.
+extern const char *const hdf_count_names[STEP_PARTS];
+
 typedef struct {
     const vtk_grid_t *source;
     const hdf_step_t *step;

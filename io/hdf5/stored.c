@@ -5,14 +5,14 @@
 #include <unistd.h>
 
 #include "base/alloc.h"
-#include "io/hdf5/steps.h"
+#include "io/hdf5/grid.h"
 
 typedef struct {
     stored_parts_t parts;
     hid_t file;
     hsize_t index;
     hdf_step_t step;
-    double *corners; // how many each part has
+    double *counts[STEP_PARTS]; // by part
 } stored_vtkhdf_t;
 
 static stored_array_t read_rows(hid_t file, const char *name, double first, double count)
@@ -59,12 +59,16 @@ static double length_of(hid_t file, const char *name)
 // The row of a dataset at which a part begins, if its step's first part begins at `start`.
 static double start_of(const stored_vtkhdf_t *series, int part, int kind, double start)
 {
-    const double *counts = kind == STEP_POINTS  ? series->parts.points
-                           : kind == STEP_CELLS ? series->parts.cells
-                                                : series->corners;
     for (int before = 0; before < part; before++)
-        start += counts[before];
+        start += series->counts[kind][before];
     return start;
+}
+
+static part_size_t measure_part(stored_parts_t *parts, int part, fault_t *fault)
+{
+    (void)fault;
+    const stored_vtkhdf_t *series = (stored_vtkhdf_t *)parts;
+    return (part_size_t){series->counts[STEP_CELLS][part], series->counts[STEP_POINTS][part]};
 }
 
 static stored_array_t read_array(stored_parts_t *parts, int part, const char *name, size_t first,
@@ -105,29 +109,29 @@ static void close_series(stored_parts_t *parts)
 {
     stored_vtkhdf_t *series = (stored_vtkhdf_t *)parts;
     H5Fclose(series->file);
-    free(series->corners);
+    for (int kind = 0; kind < STEP_PARTS; kind++)
+        free(series->counts[kind]);
+    free(parts->path);
     free(series);
 }
 
-static bool read_layout(stored_vtkhdf_t *series)
+// Leaves the series without parts if it is damaged.
+static void read_layout(stored_vtkhdf_t *series)
 {
     static const char times[] = "/VTKHDF/Steps/Values";
     const double steps = length_of(series->file, times);
     if (steps < 1 || steps > INT32_MAX || !steps_get(series->file, (int)steps - 1, &series->step))
-        return false;
+        return;
     const double first = (double)series->step.first[STEP_PARTS],
                  count = (double)series->step.count[STEP_PARTS];
-    stored_parts_t *parts = &series->parts;
-    parts->points = read_rows(series->file, "/VTKHDF/NumberOfPoints", first, count).values;
-    parts->cells = read_rows(series->file, "/VTKHDF/NumberOfCells", first, count).values;
-    series->corners =
-        read_rows(series->file, "/VTKHDF/NumberOfConnectivityIds", first, count).values;
-    if (!parts->points || !parts->cells || !series->corners)
-        return false;
+    for (int kind = 0; kind < STEP_PARTS; kind++) {
+        series->counts[kind] = read_rows(series->file, hdf_count_names[kind], first, count).values;
+        if (!series->counts[kind])
+            return;
+    }
     series->index = (hsize_t)steps - 1;
-    parts->time = read_number(series->file, times, series->index);
-    parts->count = (int)count;
-    return true;
+    series->parts.time = read_number(series->file, times, series->index);
+    series->parts.count = (int)count;
 }
 
 stored_t *stored_open_vtkhdf(const char *folder, fault_t *fault)
@@ -138,7 +142,9 @@ stored_t *stored_open_vtkhdf(const char *folder, fault_t *fault)
         return NULL;
     }
     stored_vtkhdf_t *series = alloc_zeroed(1, sizeof *series);
-    *series = (stored_vtkhdf_t){.parts = {.path = path, .read = read_array, .close = close_series},
-                                .file = hdf_open(path)};
-    return stored_cut(&series->parts, read_layout(series), fault);
+    *series = (stored_vtkhdf_t){
+        .parts = {.path = path, .measure = measure_part, .read = read_array, .close = close_series},
+        .file = hdf_open(path)};
+    read_layout(series);
+    return stored_cut(&series->parts, fault);
 }

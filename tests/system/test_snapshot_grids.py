@@ -56,7 +56,7 @@ def test_local_steps_and_a_restart_keep_one_order(run, gmsh, options, ranks):
 
 MESHES = {
     "adaptive": {"adapt.levels": 2},
-    "periodic": {"boundary.left.type": "periodic", "boundary.right.type": "periodic"},
+    "periodic": {"boundary.left.type": "periodic", "boundary.left.partner": "right"},
     "row": {"mesh.cells": 50, "mesh.shape": ""},
     "fewer cells than ranks": {"mesh.cells": "2 1", "mesh.shape": "quad"},
     # Several batches and compressed blocks on each rank.
@@ -124,3 +124,12 @@ def test_a_released_vtkhdf_series_that_a_kill_damaged_is_continued(run, tmp_path
     np.testing.assert_array_equal(found.snapshot(0).corners, first.corners)
     for index in range(6):
         np.testing.assert_allclose(found.snapshot(index)["h"], expected.snapshot(index)["h"])
+
+
+@pytest.mark.verify
+@pytest.mark.parametrize("options", [APART, APART | PACKED, APART | HDF])
+def test_a_run_starts_from_a_snapshot_with_empty_pieces(run, options):
+    two_cells = MESHES["fewer cells than ranks"]
+    first = run(CASE, two_cells | options, ranks=3)
+    second = run(CASE, two_cells | {"initial.from": first.directory, "time.end": 0})
+    assert second.cells()["h"] == pytest.approx(read(first.directory).snapshot()["h"])
