@@ -33,6 +33,10 @@ def cell_array(source, time, name):
     return vtk_to_numpy(grid.GetCellData().GetArray(name))[ids.argsort()]
 
 
+def point_array(source, time, name):
+    return vtk_to_numpy(fetch(source, time).GetPointData().GetArray(name)).copy()
+
+
 def take_picture(source, name, colours=None, elevation=0):
     """Returns the name of the array that gave the colours."""
     display = simple.Show(source, view)
@@ -55,7 +59,12 @@ relief = simple.WarpByScalar(simple.CellDatatoPointData(reader), Scalars=["POINT
 take_picture(relief, "relief", ("POINTS", "h"), elevation=-55)
 found["relief"] = vtk_to_numpy(fetch(relief, times[-1]).GetPoints().GetData())
 
-if "level" not in reader.CellData.keys():  # noqa: SIM118
+if reader.CellData.GetArray("level"):
+    image = simple.ResampleToImage(reader, SamplingDimensions=[200, 40, 1])
+    statistics = simple.TemporalStatistics(image)
+    found["sampled"] = [point_array(image, time, "h") for time in times]
+    found["greatest"] = point_array(statistics, times[0], "h_maximum")
+else:
     statistics = simple.TemporalStatistics(reader)
     take_picture(statistics, "greatest_depth", ("CELLS", "h_maximum"))
     found["greatest"] = cell_array(statistics, times[0], "h_maximum")

@@ -86,7 +86,10 @@ def test_paraview_shows_a_run_restarted_on_other_ranks(run, gmsh, pvpython, layo
     np.testing.assert_allclose(relief, mean_at_points(last, "surface"), atol=1e-6)
     assert is_coloured(pictures / "relief.png")
 
-    if scheme != "adaptive":
+    if scheme == "adaptive":
+        np.testing.assert_array_equal(found["greatest"], found["sampled"].max(axis=0))
+        assert found["greatest"].mean() > found["sampled"].mean(axis=1).max()
+    else:
         depths = [results.snapshot(index)["h"] for index in range(5)]
         np.testing.assert_array_equal(found["greatest"], np.max(depths, axis=0))
         np.testing.assert_allclose(found["between"], (depths[2] + depths[3]) / 2, atol=1e-6)
