@@ -19,6 +19,8 @@ import harness
 
 PROGRAMS = os.environ.get("PVPYTHON", "pvpython").split()
 PICTURES = harness.RESSAC.parent / "paraview" / "pictures"
+# ParaView connects several times, and fails if it meets the server resetting itself in between.
+SCREEN = ["xvfb-run", "-a", "-s", "-screen 0 1280x1024x24 -noreset"]
 FORMATS = {
     "vtk": {},
     "vtk-lean": {"output.compress": "yes", "output.precision": "single"},
@@ -70,9 +72,7 @@ def test_paraview_shows_a_run_restarted_on_other_ranks(run, gmsh, pvpython, layo
     pictures.mkdir(parents=True, exist_ok=True)
     series = folder / ("solution.vtkhdf" if is_hdf else "solution.pvd")
     script = Path(__file__).with_name("paraview_session.py")
-    done = harness.execute(
-        ["xvfb-run", "-a", program, script, series, pictures], env={"PYTHONPATH": ""}
-    )
+    done = harness.execute([*SCREEN, program, script, series, pictures], env={"PYTHONPATH": ""})
     assert not re.search(r"(ERR|WARN)\|", done.stderr + done.stdout)
 
     found, results = np.load(pictures / "found.npz"), read(folder)
