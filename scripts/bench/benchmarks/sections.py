@@ -1,4 +1,4 @@
-"""What 50 cross sections add to an adaptive dam break, which finds their edges after each regrid."""
+"""What 50 cross sections add to an adaptive dam break, which regrids every few steps."""
 
 from collections.abc import Iterator
 from functools import partial
