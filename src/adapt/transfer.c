@@ -155,8 +155,15 @@ static bool prolong(const operator_t *op, const parcel_t *whole, const parcel_t 
     return admissible;
 }
 
-// Finer ground on a shore holds another volume under the same level, and the budget shows it. Away
-// from a shore the volume is kept.
+// Finer ground on a shore holds another volume under the same level. Only a `where` that moves can
+// change the cells on a lake's shore, and the level is then kept, which the budget shows. With
+// sources, still water may be a puddle that has yet to flow, and the volume is always kept.
+static bool keeps_level_on_shores(const adapt_t *adapt)
+{
+    return adapt->where && field_varies_in_time(adapt->where) &&
+           !adapt->op->model.has_source_totals;
+}
+
 static void fill_lake(const regrid_t *regrid, const parcel_t *whole, double level, bool is_shore,
                       parcel_t *cells, int count)
 {
@@ -168,7 +175,8 @@ static void fill_lake(const regrid_t *regrid, const parcel_t *whole, double leve
         is_shore |= cells[i].w[0] == 0;
         gain += cells[i].area * (cells[i].w[0] - whole->w[0]);
     }
-    if (is_shore && fabs(gain) > LEVEL_ROUNDING * whole->area * (fabs(level) + whole->w[0])) {
+    if (is_shore && keeps_level_on_shores(regrid->adapt) &&
+        fabs(gain) > LEVEL_ROUNDING * whole->area * (fabs(level) + whole->w[0])) {
         sum_add(&regrid->adapt->solver->budgets[0].sources, gain);
         sum_add(regrid->gained, gain);
     } else {

@@ -153,6 +153,11 @@ def test_rain_on_a_roof_is_counted_on_any_level(run, yard, rain, where):
         assert cells["h"][cells["x"] > 70].max() == 0
 
 
+def test_the_first_puddles_of_a_storm_are_no_lakes(run, yard):
+    rough = {"model.bed": "sin(x / 3) * cos(y / 4)", "model.rain": "roof * 0.09 / 3600"}
+    assert volume(run(yard, rough))["sources"] == pytest.approx(21, rel=1e-12)
+
+
 @pytest.mark.sanitize
 def test_a_storm_on_a_roof_has_the_same_bits_on_three_ranks(run, yard):
     settings = {"model.rain": "roof * storm", "mesh.shape": "crossed", "time.stepping": "local"}

@@ -13,6 +13,7 @@ from .frame import Frame
 from results import read_columns
 
 MOST_RANKS = 7
+OTHER_STEPS = 0.04  # the mean difference that other time steps may make, over the range
 NO_CHECKPOINT_BUT_THE_LAST = {"checkpoint_every": 1e9}
 
 
@@ -142,7 +143,9 @@ def a_lake_stays_at_rest(trial):
 
 
 def global_steps_agree(trial):
-    trial.assert_near(trial.run("global", changed(trial.case, time={"stepping": "global"})), 0.04)
+    trial.assert_near(
+        trial.run("global", changed(trial.case, time={"stepping": "global"})), OTHER_STEPS
+    )
 
 
 def the_uniform_mesh_agrees(trial):
@@ -174,7 +177,10 @@ def another_mesh_starts_from_the_run(trial):
 
 def another_frame_agrees(trial, frame):
     s = trial.s
-    trial.assert_near(trial.run_other("frame", s, frame), 1e-2 if s.adapt or s.local else 2e-3)
+    tolerance = 1e-2 if s.adapt or s.local else 2e-3
+    if frame.scale != 1 and s.water == "dry":  # steps then start at 1 ms on any scale
+        tolerance = OTHER_STEPS
+    trial.assert_near(trial.run_other("frame", s, frame), tolerance)
 
 
 def frames_for(s):
