@@ -14,6 +14,9 @@ from results import read_columns
 
 MOST_RANKS = 7
 OTHER_STEPS = 0.04  # the mean difference that other time steps may make, over the range
+# As docs/semi-implicit.md says, its pressure is solved roughly: the phases fill each cell to the
+# first share, and runs on other ranks agree to the second.
+ROUGH_VOLUME, ROUGH_SOLVE = 1e-5, 3e-4
 NO_CHECKPOINT_BUT_THE_LAST = {"checkpoint_every": 1e9}
 
 
@@ -53,7 +56,7 @@ class Trial:
 
     def assert_same_bits(self, other):
         if solves_systems(self.s):
-            self.assert_near(other, 1e-5)
+            self.assert_near(other, ROUGH_SOLVE if self.s.model == "semi_implicit" else 1e-5)
             return
         for key in ("checksum", "steps", "time", "balance", "cell_updates"):
             assert other.summary[key] == self.summary[key], key
@@ -172,7 +175,8 @@ def another_mesh_starts_from_the_run(trial):
     for name, balance in trial.summary["balance"].items():
         if "momentum" not in name and s.keep != "surface":
             initial = other.summary["balance"][name]["initial"]
-            assert initial == pytest.approx(balance["final"], rel=1e-9, abs=1e-9), name
+            tolerance = ROUGH_VOLUME if s.model == "semi_implicit" else 1e-9
+            assert initial == pytest.approx(balance["final"], rel=tolerance, abs=1e-9), name
 
 
 def another_frame_agrees(trial, frame):
