@@ -213,7 +213,12 @@ bool input_covers(const input_t *input, double end, const char *label, fault_t *
         return true;
     const table_t *table = &input->table;
     const table_row_t *first = table->rows, *last = first + table->count - 1;
-    if (first->at > 0)
+    if (first->at > input->needed_from && input->needed_from > 0)
+        return fault_input(fault, label, 0,
+                           "the table starts at t = %.15g s, on line %ld of %s, after the "
+                           "checkpoint's %.15g s; add the rows in between",
+                           first->at, first->line, input->path, input->needed_from);
+    if (first->at > input->needed_from)
         return fault_input(fault, label, 0,
                            "the table starts at t = %.15g s, on line %ld of %s, after the run "
                            "does%s",

@@ -35,6 +35,7 @@ typedef struct {
     crs_t crs;
 
     table_t table;
+    double needed_from; // the time at which the run starts, or continues
 
     raster_t *raster;
     excerpt_t variable; // of a netCDF file
@@ -57,6 +58,7 @@ typedef struct input_set {
     input_t **list; // in the order of their first use, which is the same on every rank
     notes_t notes;
     excerpt_t imposed_start; // by input_impose_start, or ""
+    double resumed_at;       // the time of the checkpoint that the run continues, or 0
 } input_set_t;
 
 // input.c
@@ -71,7 +73,7 @@ static inline bool input_varies_in_time(const input_t *input)
     return input->kind == INPUT_TABLE && input->table.against == AXIS_T;
 }
 
-// Refuses a table in time that does not span the times from 0 to `end`.
+// Refuses a table in time that does not span the times from `needed_from` to `end`.
 bool input_covers(const input_t *input, double end, const char *label, fault_t *fault);
 
 void input_free(input_t *input);

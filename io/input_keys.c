@@ -412,6 +412,7 @@ static input_t *open_input(config_t *config, const char *section, const char *pa
         return NULL;
     }
     input_set_t *set = input_set_of(config);
+    input->needed_from = set->resumed_at;
     set->list = alloc_resize(set->list, (size_t)set->count + 1, sizeof(input_t *));
     return set->list[set->count++] = input;
 }

@@ -177,6 +177,8 @@ bool restart_prepare(run_t *run, fault_t *fault)
         input_impose_start(run->problem.config, date);
         free(date);
     }
+    checkpoint_get(file, "time", CHECKPOINT_REAL, &input_set_of(run->problem.config)->resumed_at,
+                   1);
     inherited_load(run->problem.inherited, file);
     checkpoint_close(file);
     free(path);
@@ -300,6 +302,17 @@ static void review_what_is_not_held(checkpoint_t *file, const char *path, run_t 
                   path);
 }
 
+static void review_late_tables(run_t *run)
+{
+    const input_set_t *set = input_set_of(run->problem.config);
+    for (int i = 0; i < set->count; i++)
+        if (input_varies_in_time(set->list[i]) && set->list[i]->table.rows->at > 0)
+            notes_add(&run->notes,
+                      "%s: starts at t = %.9g; an initial value or a far field that uses this "
+                      "table takes its first row for t = 0",
+                      set->list[i]->path, set->list[i]->table.rows->at);
+}
+
 // Most changes apply by themselves, since the solver was set up from the present case.
 static void apply_changes(run_t *run, const changes_t *changes)
 {
@@ -345,6 +358,7 @@ bool restart_load(run_t *run, record_t *record, fault_t *fault)
                    series->count);
     record->changes = changes_find(run, record->case_text, files_of(record), file);
     review_what_is_not_held(file, path, run, &record->changes);
+    review_late_tables(run);
     apply_changes(run, &record->changes);
     checkpoint_close(file);
 

@@ -214,7 +214,7 @@ def download(folder, first_hour, last_hour):
     (folder / "river.csv").write_text("date,discharge (m3/s)\n" + "".join(rows))
 
 
-@cross(first_hour=[3], ranks=[1, 3])
+@cross(first_hour=[8, 3], ranks=[1, 3], quick=2)
 def test_t_0_keeps_its_date_with_another_download(run, tmp_path, first_hour, ranks):
     download(tmp_path, 6, 8)
     run(POND, {**RIVER, "time.end": 7200}, **FIRST)
@@ -223,6 +223,14 @@ def test_t_0_keeps_its_date_with_another_download(run, tmp_path, first_hour, ran
         result = run(POND, {**RIVER, "time.end": 3600 * hours}, ranks=ranks, **RESTART)
         assert ("has another content" in result.stderr) == (hours == 3)
     assert volume(result, "boundary_inflow") == pytest.approx(115_200)
+
+
+def test_a_download_must_reach_back_to_the_checkpoint(run, tmp_path):
+    download(tmp_path, 6, 8)
+    run(POND, {**RIVER, "time.end": 3600}, **FIRST)
+    download(tmp_path, 8, 12)
+    refusal = run(POND, {**RIVER, "time.end": 7200}, status=2, **RESTART).stderr
+    assert "starts at t = 7200 s" in refusal and "the checkpoint's 3600 s" in refusal
 
 
 def test_a_restart_may_move_the_date_of_t_0(run, tmp_path):
