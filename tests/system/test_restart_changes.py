@@ -174,6 +174,19 @@ def test_the_far_field_outlasts_the_run_that_it_came_from(run, name, stepping):
         assert resumed.summary["regroupings"] > 0
 
 
+@pytest.mark.verify
+@pytest.mark.parametrize("integrator", ["explicit", "semi_implicit"])
+def test_the_far_field_of_two_fluids_outlasts_it_too(run, integrator):
+    model = {"model.name": "two_fluid", "scheme.integrator": integrator, "initial.surface": ""}
+    start = {"initial.void": 0.2, "initial.p": 1e5, "initial.u_liquid": 5, "initial.u_vapour": 5}
+    spin_up = {**model, **start, **UNCHECKPOINTED, "boundary.default.type": "open"}
+    run(POND, spin_up, output="spin.out")
+    run(POND, {**model, **ONWARD}, **FIRST)
+    run(POND, {**spin_up, "initial.void": 0.6}, output="spin.out")
+    resumed = run(POND, {**model, **ONWARD, **LATER}, ranks=3, **RESTART)
+    assert resumed.cells()["void"] == pytest.approx(0.2, abs=1e-6)
+
+
 def test_local_steps_take_the_same_far_field_from_another_run(run):
     """The stream is uniform, and stays so only if every face keeps its far field."""
     run(POND, {"initial.surface": 1, "initial.u": 1, "boundary.default.type": "open"}, **FIRST)

@@ -4,6 +4,7 @@
 #include "base/alloc.h"
 #include "mesh/geometry.h"
 #include "src/integrators/semi_implicit/scheme.h"
+#include "src/problem/inherited.h"
 #include "src/problem/transfer.h"
 
 static const config_key_t INTEGRATOR[] = {SOLVER_INTEGRATOR_KEY, {0}};
@@ -299,6 +300,31 @@ static bool read_initial(semi_implicit_t *scheme, fault_t *fault)
     return comm_agree(&scheme->domain->comm, fault);
 }
 
+// The cells at open boundaries take the state that the run first had there, which after a restart
+// the other run may no longer hold.
+static void inherit_far_field(semi_implicit_t *scheme, const transfer_t *transfer, bool has_own)
+{
+    const state_t *state = &scheme->state;
+    double *const arrays[] = {state->mass[VAPOUR],
+                              state->mass[LIQUID],
+                              state->velocity[VAPOUR].x,
+                              state->velocity[VAPOUR].y,
+                              state->velocity[LIQUID].x,
+                              state->velocity[LIQUID].y,
+                              state->pressure};
+    lidx_t *cells = alloc_zeroed((size_t)scheme->boundary_count, sizeof *cells), count = 0;
+    for (lidx_t b = 0; b < scheme->boundary_count && !has_own; b++) {
+        const lidx_t cell = scheme->edges[scheme->graph.inner_count + b].left;
+        if (scheme->boundary[b].condition->type != BOUNDARY_WALL && cell < scheme->domain->owned)
+            cells[count++] = cell;
+    }
+    inherited_settle(scheme->problem->inherited, scheme->domain, cells, count, arrays,
+                     COUNT_OF(arrays), transfer_time(transfer));
+    free(cells);
+    semi_implicit_set_primitives(scheme);
+    scheme->far_age = has_own ? inherited_time(scheme->problem->inherited) : 0;
+}
+
 static bool set_up(semi_implicit_t *scheme, fault_t *fault)
 {
     const domain_t *domain = scheme->domain;
@@ -317,9 +343,9 @@ static bool set_up(semi_implicit_t *scheme, fault_t *fault)
     if (fault_clear(fault) && (!has_own || read_initial(scheme, fault))) {
         semi_implicit_create_pressure(scheme);
         take_transfer(scheme, has_own ? NULL : transfer); // the far field is the case's own, if any
+        inherit_far_field(scheme, transfer, has_own);
         semi_implicit_set_gravity(scheme, (interval_t){0}, fault);
         semi_implicit_set_far_field(scheme, fault);
-        scheme->far_age = has_own ? transfer_time(transfer) : 0;
         take_transfer(scheme, transfer);
         semi_implicit_check_surface(scheme);
     }
