@@ -6,7 +6,7 @@ import math
 import shlex
 from pathlib import Path
 
-from . import launch, slurm
+from . import launch, lock, slurm
 from .common import OUTPUT, Fault, Parser, load_json, notice
 from .launch import AS_ROOT, OVERSUBSCRIBE, PLAN_FILE, check_case, count, execute
 from .scale_plan import PLACEHOLDERS, Job, Plan, grow
@@ -152,16 +152,7 @@ def batch_jobs(plan: Plan, study: Path) -> list[slurm.Job]:
     ]
 
 
-def main(words: list[str]) -> None:
-    options = parse(words)
-    launch.refuse_launcher("scale")
-    if options.collect:
-        report(Plan.load(options.collect), options.collect)
-        return
-
-    study = options.output or Path(f"{options.case.stem}.out")
-    told: set[str] = set()
-    plan = make_plan(options, told)
+def carry_out(plan: Plan, study: Path, options: argparse.Namespace, told: set[str]) -> None:
     try:
         if (study / PLAN_FILE).exists():
             clear_earlier_study(plan, study)
@@ -177,3 +168,17 @@ def main(words: list[str]) -> None:
     else:
         run_here(plan, study, options.launcher is None, told)
         report(plan, study)
+
+
+def main(words: list[str]) -> None:
+    options = parse(words)
+    launch.refuse_launcher("scale")
+    if options.collect:
+        report(Plan.load(options.collect), options.collect)
+        return
+
+    study = options.output or Path(f"{options.case.stem}.out")
+    told: set[str] = set()
+    plan = make_plan(options, told)
+    with lock.holding(study):
+        carry_out(plan, study, options, told)

@@ -14,10 +14,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
-from . import launch, slurm
+from . import launch, lock, slurm
 from .common import OUTPUT, STOPPED, Fault, Parser, save_text
 from .launch import AS_ROOT, OVERSUBSCRIBE, count, launched
-from .sweep_plan import Member, Plan, split_values
+from .sweep_plan import Member, Plan, normal_key, split_values
 from .sweep_report import REPORT_FILES, last_write, outcome, report
 
 HELP = """\
@@ -53,14 +53,15 @@ STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1)
 
 def read_lists(parser: Parser, options: argparse.Namespace) -> dict[str, list[str]]:
     lists: dict[str, list[str]] = {}
-    fixed = [override.partition("=")[0].strip() for override in options.set]
+    given = {normal_key(override.partition("=")[0]) for override in options.set}
     for text in options.vary:
         key, _, listed = (part.strip() for part in text.partition("="))
         values = split_values(listed)
         if "." not in key or not all(values):
             parser.error(f"--vary {text}: is not SECTION.KEY=A,B,..., such as time.cfl=0.5,0.9")
-        if key in lists or key in fixed:
+        if normal_key(key) in given:
             parser.error(f"--vary {key}: the key is given twice")
+        given.add(normal_key(key))
         if len(set(values)) < len(values):
             parser.error(f"--vary {key}: a value is listed twice")
         lists[key] = values
@@ -153,8 +154,10 @@ class Runner:
     """Keeps --jobs members running. A signal stops them with their checkpoints."""
 
     def __init__(
-        self, plan: Plan, study: Path, options: argparse.Namespace, told: set[str]
+        self, plan: Plan, study: Path, options: argparse.Namespace, told: set[str], held: int
     ) -> None:
+        """`held` is the study's lock, which the members keep if this process is killed."""
+        self.held = held
         self.plan, self.study, self.options, self.told = plan, study, options, told
         self.running: list[Running] = []
         self.skipped: set[str] = set()
@@ -184,6 +187,7 @@ class Runner:
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
+                pass_fds=[self.held],
                 preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_IGN),  # noqa: PLW1509
             )
         except OSError as error:
@@ -240,11 +244,12 @@ def main(words: list[str]) -> None:
     plan = Plan(launch.as_argument(options.case), options.vary, options.set, levels, options.petsc)
     told: set[str] = set()
     check(plan, told)
-    plan.save(study)
-    clear_earlier_sweep(plan, study)
-    if options.slurm:
-        slurm.submit("sweep", batch_jobs(plan, study, options, told), study, options)
-        return
-    runner = Runner(plan, study, options, told)
-    runner.run()
-    report(plan, study, runner.skipped, options.quiet, runner.stopped)
+    with lock.holding(study) as held:
+        plan.save(study)
+        clear_earlier_sweep(plan, study)
+        if options.slurm:
+            slurm.submit("sweep", batch_jobs(plan, study, options, told), study, options)
+            return
+        runner = Runner(plan, study, options, told, held)
+        runner.run()
+        report(plan, study, runner.skipped, options.quiet, runner.stopped)

@@ -22,6 +22,17 @@ class Member:
     values: dict[str, str]
 
 
+def normal_key(key: str) -> str:
+    """One spelling for all those that the program takes for the same SECTION.KEY. Letter case counts
+    only in a section's own name, as in [gauge.A], and in the keys of [geo]."""
+    section, _, name = (part.strip() for part in key.rpartition("."))
+    kind, dot, label = (part.strip() for part in section.partition("."))
+    if len(label) > 1 and label[0] + label[-1] in ('""', "''", "“”", "\u2018\u2019"):
+        label = label[1:-1]
+    section = kind.lower() + dot + label
+    return f"{section}.{name if section == 'geo' else name.lower()}"
+
+
 def split_values(text: str) -> list[str]:
     """At the commas that are outside parentheses, so that a value may be max(a, b)."""
     values, depth = [""], 0

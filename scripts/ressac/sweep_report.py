@@ -23,7 +23,7 @@ from .common import (
     save_text,
 )
 from .quantities import flatten, headline, is_error, units_of
-from .sweep_plan import MESH_SIZE_KEYS, Member, Plan, short_names
+from .sweep_plan import MESH_SIZE_KEYS, Member, Plan, normal_key, short_names
 
 FORMAT = 1
 REPORT_FILES = ("sweep.json", "sweep.csv", "sweep.tex", "sweep.png")
@@ -144,7 +144,9 @@ def add_orders(runs: list[Json], dimension: int) -> None:
     """Of each run's errors, from the next coarser run that differs in its mesh alone."""
     coarser: dict[tuple[str, ...], Json] = {}
     for run in sorted(runs, key=finest_cells):
-        others = tuple(value for key, value in run["values"].items() if key not in MESH_SIZE_KEYS)
+        others = tuple(
+            value for key, value in run["values"].items() if normal_key(key) not in MESH_SIZE_KEYS
+        )
         last, coarser[others] = coarser.get(others), run
         if not last or finest_cells(last) == finest_cells(run):
             continue

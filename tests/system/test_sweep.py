@@ -92,12 +92,38 @@ def test_it_runs_every_combination_once_and_survives_a_failure(call, tmp_path):
         ("--vary time.end=1,,2", "is not SECTION.KEY"),
         ("--vary time.end=1,1", "listed twice"),
         ("--vary time.end=1 --set time.end=2", "given twice"),
+        ("--vary model.manning=0.02,0.05 --vary model.Manning=0.03", "given twice"),
+        ('--vary Gauge.pier.x=1,2 --set gauge."pier".X=3', "given twice"),
         (" ".join(f"--vary a.{key}=0,1,2,3,4,5,6" for key in "bcdef"), "limit is 10,000"),
     ],
 )
 def test_bad_input_leaves_nothing(call, tmp_path, words, message):
     assert message in call(f"sweep case.ini {words}", status=2)[1].stderr
     assert not (tmp_path / "case.out").exists()
+
+
+def test_names_that_differ_in_letter_case_are_two_keys(call):
+    (run,) = call("sweep case.ini --vary gauge.pier.x=2 --vary gauge.Pier.x=3")[0]["runs"]
+    assert {"pier.h", "Pier.h"} <= set(run["gauges"])
+
+
+@harness.cross(first=["killed", "running"])
+def test_a_second_study_is_refused_while_a_run_of_the_first_goes_on(call, tmp_path, first):
+    words = "sweep case.ini --vary time.dt=0.01,1e-10 --set output.gauge_every=0.01"
+    others = [words, "scale case.ini --ranks 1", "run case.ini"] if first == "running" else [words]
+    with harness.start([harness.RESSAC, *words.split()], cwd=tmp_path) as process:
+        try:
+            while process.poll() is None and len(list(tmp_path.glob("*/*/solution.pvd"))) < 2:
+                time.sleep(0.01)
+            if first == "killed":
+                process.kill()
+            for other in others:
+                assert "another run is writing here" in call(other, status=2)[1].stderr
+        finally:
+            harness.kill(process)
+    sweep, _ = call("sweep --collect case.out")
+    assert [run["status"] for run in sweep["runs"]] == ["done", "pending"]
+    assert call("sweep case.ini --vary time.dt=0.01")[0]["complete"]
 
 
 @pytest.mark.verify
