@@ -6,28 +6,11 @@ import re
 from pathlib import Path
 
 from . import quantities
-from .common import Json, load_json, reading, save_text
+from .common import Json, load_json, notice, reading, save_text
+from .latex_text import LETTER_DEFINITION, foreign_letters, text
 from .sweep_plan import short_names
 
 Row = list[str]  # an empty one is a rule
-
-SPELLED = {
-    "\\": r"\textbackslash{}",
-    "^": r"\textasciicircum{}",
-    "~": r"\textasciitilde{}",
-    "<": "$<$",
-    ">": "$>$",
-    "|": "$|$",
-    "[": "{[}",  # at a row's start, it and the star would belong to the \\ before
-    "*": "{*}",
-}
-
-
-def text(words: str) -> str:
-    plain = " ".join(words.split())
-    return re.sub(
-        r"[\\^~<>|[*#$%&_{}]", lambda found: SPELLED.get(found[0], "\\" + found[0]), plain
-    )
 
 
 def heading(name: str, units: dict[str, str], norms: dict[str, str] = quantities.NORMS) -> str:
@@ -161,5 +144,11 @@ def save_tables(
             tables = convergence_tables(study, source.parent, fields)
     paths = [(output or source.parent) / f"{name}.tex" for name in tables]
     for path, table in zip(paths, tables.values()):
-        save_text(path, table)
+        letters = foreign_letters(table)
+        save_text(path, f"{LETTER_DEFINITION}\n{table}" if letters else table)
+        if letters:
+            notice(
+                f"{path}: pdflatex shows the code points of {letters}, unless the document loads a "
+                "font encoding that has them; XeLaTeX and LuaLaTeX need only a font"
+            )
     return paths
