@@ -18,5 +18,6 @@ typedef struct {
 
 // Meshes the script in 2D, unless it does so itself. Returns a descriptor of the MSH file, which
 // has no name any more and goes when it is closed, or -1 with a fault. Gmsh's first warning becomes
-// a note.
+// a note, as does whatever the size factor cannot scale. A mesh too large for the memory is
+// refused.
 int gmsh_mesh_script(const mesh_source_t *script, const geo_settings_t *settings);

@@ -2,18 +2,21 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <math.h>
 #include <poll.h>
 #include <spawn.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "base/alloc.h"
 #include "base/signals.h"
 
 // Once the run has been asked to stop, gmsh has this long to finish, so that the run can still
-// leave a checkpoint. A wrong cell size can keep it busy until the memory is full.
+// leave a checkpoint.
 enum { GRACE_MS = 3000, POLL_MS = 5 };
 
 // A gmsh that is linked with MPI would take the launcher's to mean that it is one of our ranks.
@@ -43,22 +46,66 @@ static char **child_environment(char *home_setting)
     return variables;
 }
 
-// Returns 0, or an errno.
-static int wait_for(pid_t child, int *status)
+double gmsh_process_memory(void)
 {
-    for (int waited = 0;; waited += signals_caught() ? POLL_MS : 0) {
-        const pid_t ended = waitpid(child, status, WNOHANG);
-        // Where SIGCHLD is ignored there is no status to wait for, and the log alone tells.
-        if (ended != 0)
-            return ended > 0 || errno == ECHILD ? 0 : errno;
-        if (waited == GRACE_MS)
-            kill(child, SIGTERM);
-        poll(NULL, 0, POLL_MS);
-    }
+    struct rlimit limit;
+    const bool limited = getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
+    return fmin(alloc_machine_bytes(), limited ? (double)limit.rlim_cur : INFINITY);
 }
 
-// Returns 0 with gmsh's wait status, or the errno of a failure to run it.
-static int spawn(const char *const *arguments, const char *home, const char *log, int *status)
+static double resident_bytes(pid_t id)
+{
+    char text[128], *resident = NULL;
+    snprintf(text, sizeof text, "/proc/%ld/statm", (long)id);
+    FILE *file = fopen(text, "re");
+    if (!file)
+        return 0;
+    if (fgets(text, sizeof text, file))
+        resident = strchr(text, ' ');
+    fclose(file);
+    return resident ? strtod(resident, NULL) * (double)sysconf(_SC_PAGESIZE) : 0;
+}
+
+double gmsh_process_seconds(const gmsh_process_t *process)
+{
+    clockid_t clock = 0;
+    struct timespec used = {0};
+    if (process->id && clock_getcpuclockid(process->id, &clock) == 0)
+        clock_gettime(clock, &used);
+    return (double)used.tv_sec + 1e-9 * (double)used.tv_nsec;
+}
+
+// Returns whether the process has ended.
+static bool reap(gmsh_process_t *process, int options)
+{
+    const pid_t ended = process->id ? waitpid(process->id, &process->outcome.status, options) : 0;
+    // Where SIGCHLD is ignored there is no status to wait for, and the log alone tells.
+    if (ended < 0 && errno != ECHILD)
+        process->outcome.launch_error = errno;
+    if (ended != 0)
+        process->id = 0;
+    return process->id == 0;
+}
+
+bool gmsh_process_wait(gmsh_process_t *process, double seconds)
+{
+    for (int64_t waited_ms = 0; !reap(process, WNOHANG); waited_ms += POLL_MS) {
+        if (resident_bytes(process->id) > process->most_bytes) {
+            process->outcome.outgrew = true;
+            kill(process->id, SIGKILL);
+        }
+        if ((double)waited_ms >= 1000 * seconds)
+            return false;
+        process->stopping_ms += signals_caught() ? POLL_MS : 0;
+        if (process->stopping_ms == GRACE_MS)
+            kill(process->id, SIGTERM);
+        poll(NULL, 0, POLL_MS);
+    }
+    return true;
+}
+
+// Returns 0, or the errno of a failure to run gmsh.
+static int spawn(const char *const *arguments, const char *home, const char *log, pid_t *child)
 {
     char *home_setting = alloc_format("GMSH_HOME=%s", home);
     char **environment = child_environment(home_setting);
@@ -68,11 +115,8 @@ static int spawn(const char *const *arguments, const char *home, const char *log
     posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, log, O_WRONLY | O_CREAT | O_TRUNC,
                                      0600);
     posix_spawn_file_actions_adddup2(&actions, STDOUT_FILENO, STDERR_FILENO);
-    pid_t child = 0;
-    int error =
-        posix_spawnp(&child, arguments[0], &actions, NULL, (char *const *)arguments, environment);
-    if (error == 0)
-        error = wait_for(child, status);
+    const int error =
+        posix_spawnp(child, arguments[0], &actions, NULL, (char *const *)arguments, environment);
     posix_spawn_file_actions_destroy(&actions);
     free((void *)environment);
     free(home_setting);
@@ -96,12 +140,27 @@ static void read_log(const char *log, gmsh_outcome_t *outcome)
     fclose(stream);
 }
 
-gmsh_outcome_t gmsh_process_run(const char *const *arguments, const char *home)
+gmsh_process_t gmsh_process_start(const char *const *arguments, const char *home)
 {
-    gmsh_outcome_t outcome = {0};
-    char *log = alloc_format("%s/gmsh.log", home);
-    outcome.launch_error = spawn(arguments, home, log, &outcome.status);
-    read_log(log, &outcome);
-    free(log);
-    return outcome;
+    // The rest is for the system and the waiting ranks. Past it, the kernel would pick what to
+    // kill.
+    const double share_of_memory = 0.9;
+    gmsh_process_t process = {.log = alloc_format("%s/gmsh.log", home),
+                              .most_bytes = share_of_memory * gmsh_process_memory()};
+    pid_t child = 0;
+    process.outcome.launch_error = spawn(arguments, home, process.log, &child);
+    process.id = process.outcome.launch_error ? 0 : child;
+    return process;
+}
+
+gmsh_outcome_t gmsh_process_end(gmsh_process_t *process)
+{
+    if (process->id)
+        kill(process->id, SIGKILL);
+    reap(process, 0);
+    if (process->log)
+        read_log(process->log, &process->outcome);
+    free(process->log);
+    process->log = NULL;
+    return process->outcome;
 }

@@ -1,7 +1,12 @@
 // The text of a .geo script.
 #pragma once
 
+#include <stdio.h>
+
 #include "mesh/gmsh/geo.h"
+
+// As open_memstream, but it cannot fail.
+FILE *gmsh_open_text(char **text, size_t *size);
 
 // A copy with the same lines, in which each Exit is an Abort, which ends the script but not Gmsh,
 // and the first assignment to each constant gives it the case's value. Returns NULL if nothing
