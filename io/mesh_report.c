@@ -62,6 +62,10 @@ json_t *mesh_report_json(const mesh_description_t *description)
         object, "regions",
         parts_json(description->regions, description->region_count, "cells", "area"));
     json_object_set_new(object, "quality", quality_json(&description->quality));
+    char *reading = mesh_join_clauses(&description->reading, "; ");
+    if (reading[0])
+        json_object_set_new(object, "read_as", json_string(reading));
+    free(reading);
     return object;
 }
 
@@ -90,6 +94,8 @@ static void print_quality(const mesh_quality_t *quality, FILE *stream)
 void mesh_report_print(const mesh_description_t *description, FILE *stream)
 {
     const point_t low = description->low, high = description->high;
+    for (int i = 0; i < description->reading.count; i++)
+        fprintf(stream, "  %-15s %s\n", i ? "" : "read as", description->reading.lines[i]);
     fprintf(stream, "  cells           %lld", (long long)description->cells);
     if (description->dimension == 1)
         fprintf(stream, " in a 1D grid\n");

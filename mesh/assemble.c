@@ -162,10 +162,21 @@ static void note_namesakes(const raw_mesh_t *raw)
         }
 }
 
+static void report_passed_over(raw_mesh_t *raw)
+{
+    char *list = mesh_join_clauses(&raw->passed_over, ", ");
+    if (list[0])
+        notes_add(&raw->mesh.reading, "not read: %s%s", list,
+                  raw->passed_over.count == RAW_MESH_MOST_PASSED_OVER ? ", ..." : "");
+    free(list);
+}
+
 bool raw_mesh_assemble(raw_mesh_t *raw)
 {
     mesh_t *mesh = &raw->mesh;
     drop_unused_nodes(raw);
+    if (!raw_mesh_check_elevations(raw))
+        return false;
     lay_flat(raw);
     if (!raw_mesh_orient(raw) || !connect_raw_mesh(raw) || !raw_mesh_check_overlap(raw))
         return false;
@@ -181,5 +192,8 @@ bool raw_mesh_assemble(raw_mesh_t *raw)
     ALLOC_LARGE(mesh->ids, mesh->cell_count);
     for (lidx_t cell = 0; cell < mesh->cell_count; cell++)
         mesh->ids[cell] = cell;
+    if (!raw_mesh_install_elevations(raw))
+        return false;
+    report_passed_over(raw);
     return true;
 }

@@ -6,6 +6,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
+#include <strings.h>
 
 #include "base/alloc.h"
 #include "mesh/limits.h"
@@ -108,6 +109,16 @@ double cursor_real(cursor_t *cursor, const char *what)
     return value;
 }
 
+double cursor_real_or_gap(cursor_t *cursor, const char *what)
+{
+    const char *at = cursor_field(cursor);
+    at += at < cursor->end && *at == '-';
+    if (cursor->binary || cursor->end - at < 3 || strncasecmp(at, "nan", 3) != 0)
+        return cursor_real(cursor, what);
+    cursor_word(cursor);
+    return NAN;
+}
+
 void cursor_skip_reals(cursor_t *cursor, int count, const char *what)
 {
     for (int i = 0; i < count; i++)
@@ -201,7 +212,7 @@ static bool decode_name(cursor_word_t word, char name[MESH_NAME_SIZE])
            convert(word, "ISO-8859-1", "UTF-8", name, MESH_NAME_SIZE);
 }
 
-static cursor_word_t without_quotes(cursor_word_t word)
+cursor_word_t cursor_unquote(cursor_word_t word)
 {
     if (word.length >= 2 && word.start[0] == '"' && word.start[word.length - 1] == '"')
         return (cursor_word_t){word.start + 1, word.length - 2};
@@ -210,7 +221,7 @@ static cursor_word_t without_quotes(cursor_word_t word)
 
 void cursor_name(cursor_t *cursor, cursor_word_t word, char name[MESH_NAME_SIZE])
 {
-    word = without_quotes(word);
+    word = cursor_unquote(word);
     if (decode_name(word, name))
         return;
     name[0] = '\0';

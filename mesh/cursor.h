@@ -63,6 +63,9 @@ __attribute__((always_inline)) static inline int64_t cursor_integer(cursor_t *cu
 int cursor_int(cursor_t *cursor, const char *what);
 double cursor_real(cursor_t *cursor, const char *what);
 
+// As cursor_real, but text may also have "nan".
+double cursor_real_or_gap(cursor_t *cursor, const char *what);
+
 // Passes over `count` reals, whatever they are.
 void cursor_skip_reals(cursor_t *cursor, int count, const char *what);
 
@@ -95,6 +98,9 @@ typedef struct {
 } cursor_quote_t;
 
 cursor_quote_t cursor_quote(cursor_word_t word);
+
+// The word without the double quotes around it, if it has them.
+cursor_word_t cursor_unquote(cursor_word_t word);
 
 // A group's name, in UTF-8 and without its quotes.
 void cursor_name(cursor_t *cursor, cursor_word_t word, char name[MESH_NAME_SIZE]);

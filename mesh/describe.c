@@ -69,6 +69,13 @@ static void measure_nodes(const mesh_t *mesh, mesh_description_t *description)
         low = (point_t){fmin(low.x, at.x), fmin(low.y, at.y), fmin(low.z, at.z)};
         high = (point_t){fmax(high.x, at.x), fmax(high.y, at.y), fmax(high.z, at.z)};
     }
+    if (mesh->labels.elevations) {
+        mesh_range_t z = {INFINITY, -INFINITY};
+        for (lidx_t cell = 0; cell < mesh->cell_count; cell++)
+            widen(&z, mesh->labels.elevations[mesh->cell_labels[cell]]);
+        low.z = z.min;
+        high.z = z.max;
+    }
     description->low = low;
     description->high = high;
 }
@@ -122,6 +129,8 @@ mesh_description_t mesh_describe(const mesh_t *mesh, const char *name, notes_t *
     description.quality.duplicate_nodes = mesh_note_flaws(mesh, name, notes);
     description.boundaries = list_parts(&mesh->labels, 1, edges, &description.boundary_count);
     description.regions = list_parts(&mesh->labels, 2, cells, &description.region_count);
+    for (int i = 0; i < mesh->reading.count; i++)
+        notes_add(&description.reading, "%s", mesh->reading.lines[i]);
     free(cells);
     free(edges);
     return description;
@@ -131,5 +140,6 @@ void mesh_description_free(mesh_description_t *description)
 {
     free(description->boundaries);
     free(description->regions);
+    notes_free(&description->reading);
     *description = (mesh_description_t){0};
 }

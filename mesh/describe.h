@@ -34,6 +34,7 @@ typedef struct {
     int boundary_count, region_count;
     mesh_part_t *boundaries, *regions;
     mesh_quality_t quality;
+    notes_t reading; // as the mesh's
 } mesh_description_t;
 
 // Includes mesh_note_flaws, whose notes start with `name`.

@@ -24,7 +24,9 @@ static inline __attribute__((always_inline)) outline_t outline_of(const mesh_t *
         .count = count,
         .origin = o,
         .at = {{0, 0}, {a.x - o.x, a.y - o.y}, {b.x - o.x, b.y - o.y}, {c.x - o.x, c.y - o.y}},
-        .elevation = o.z + ((a.z - o.z) + (b.z - o.z) + (c.z - o.z)) / count,
+        .elevation = mesh->labels.elevations
+                         ? mesh->labels.elevations[mesh->cell_labels[cell]]
+                         : o.z + ((a.z - o.z) + (b.z - o.z) + (c.z - o.z)) / count,
     };
 }
 

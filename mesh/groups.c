@@ -1,8 +1,10 @@
 #include "mesh/groups.h"
 
 #include <stdio.h>
+#include <string.h>
 
 #include "base/alloc.h"
+#include "base/golden.h"
 #include "mesh/limits.h"
 
 // The lists here double whenever their length reaches a power of two.
@@ -168,7 +170,7 @@ void groups_install(const groups_t *groups, mesh_t *mesh, const mesh_side_t *sid
     free(uses);
 }
 
-// The sum of each group's FNV-1a hash.
+// The sum of each group's FNV-1a hash, and of 52 bits that come from the label's elevation.
 double *groups_label_codes(const mesh_labels_t *labels)
 {
     double *codes = alloc_zeroed((size_t)labels->label_count, sizeof *codes);
@@ -180,6 +182,11 @@ double *groups_label_codes(const mesh_labels_t *labels)
             hash = (hash ^ (uint8_t)*letter) * 16777619U;
         codes[labels->memberships[m].label] += hash;
         free(text);
+    }
+    for (int label = 0; labels->elevations && label < labels->label_count; label++) {
+        uint64_t bits = 0;
+        memcpy(&bits, &labels->elevations[label], sizeof bits);
+        codes[label] += (double)((bits ^ bits >> 32) * GOLDEN >> 12);
     }
     return codes;
 }

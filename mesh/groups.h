@@ -37,6 +37,6 @@ gidx_t *groups_tally(const groups_t *groups, const gidx_t *by_label);
 void groups_install(const groups_t *groups, mesh_t *mesh, const mesh_side_t *sides,
                     lidx_t side_count);
 
-// A whole number for each label that depends on its groups, and not on how labels are numbered,
-// which differs between two files of one mesh. To be freed.
+// A whole number for each label that depends on its groups and its elevation, and not on how labels
+// are numbered, which differs between two files of one mesh. To be freed.
 double *groups_label_codes(const mesh_labels_t *labels);

@@ -7,6 +7,7 @@ enum {
     MESH_MOST_GROUPS = 10000,
     MESH_MOST_GROUPS_EACH = 100, // that one element is in
     MESH_MOST_LABELS = 1000000,
+    MESH_MOST_CELL_ELEVATIONS = 10000000, // different ones, which every rank holds
 };
 
 // Products of four lengths between these neither overflow nor underflow.

@@ -8,8 +8,10 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/alloc.h"
 #include "mesh/gmsh/reader.h"
 #include "mesh/limits.h"
+#include "mesh/selafin/reader.h"
 #include "mesh/sms.h"
 
 static const char *const script_extensions[] = {".geo", ".geo_unrolled", NULL};
@@ -38,35 +40,30 @@ bool mesh_is_script(const char *path)
 }
 
 // The content decides. Where it is of no known kind, the name picks the reader that says so.
-static bool read_any(raw_mesh_t *raw)
+static bool read_any(raw_mesh_t *raw, const mesh_source_t *conditions)
 {
     const mesh_source_t *source = &raw->source;
     const bool is_gmsh = source->size > 0 && source->bytes[0] == '$';
-    if (selafin_starts(source) || (!is_gmsh && ends_in(source->path, selafin_extensions)))
-        return selafin_read(raw, &(selafin_options_t){0});
+    if (conditions || selafin_starts(source) ||
+        (!is_gmsh && ends_in(source->path, selafin_extensions)))
+        return selafin_read(raw, conditions);
     if (sms_starts(source) || (!is_gmsh && ends_in(source->path, sms_extensions)))
         return sms_read(raw);
     return gmsh_read(raw);
 }
 
-bool mesh_build(mesh_source_t source, const selafin_options_t *selafin, mesh_t *mesh)
+bool mesh_build(mesh_source_t source, const char *elevation, const mesh_source_t *conditions,
+                mesh_t *mesh)
 {
     *mesh = (mesh_t){0};
-    raw_mesh_t raw = {.source = source, .groups = groups_create()};
-    const bool built =
-        (selafin ? selafin_read(&raw, selafin) : read_any(&raw)) && raw_mesh_assemble(&raw);
+    raw_mesh_t raw = {.source = source, .elevation_choice = elevation, .groups = groups_create()};
+    const bool built = read_any(&raw, conditions) && raw_mesh_assemble(&raw);
     if (built) {
         *mesh = raw.mesh;
         raw.mesh = (mesh_t){0};
     }
     raw_mesh_free(&raw);
     return built;
-}
-
-bool mesh_parse(const char *path, const char *bytes, size_t size, mesh_t *mesh, notes_t *notes,
-                fault_t *fault)
-{
-    return mesh_build((mesh_source_t){path, bytes, size, true, notes, fault}, NULL, mesh);
 }
 
 static bool refuse_unreadable(const mesh_source_t *source)
@@ -133,35 +130,41 @@ static bool map_mesh_of_script(mesh_source_t *source, const geo_settings_t *sett
 
 bool mesh_load(const char *path, mesh_t *mesh, notes_t *notes, fault_t *fault)
 {
-    return mesh_load_with(path, &(geo_settings_t){.size_factor = 1}, mesh, notes, fault);
+    return mesh_load_with(path, &(mesh_options_t){.geo.size_factor = 1}, mesh, notes, fault);
 }
 
-bool mesh_load_with(const char *path, const geo_settings_t *settings, mesh_t *mesh, notes_t *notes,
+// TELEMAC's users often give a Selafin geometry file the extension .geo.
+static bool map_mesh(mesh_source_t *source, const mesh_options_t *options)
+{
+    const geo_settings_t *geo = &options->geo;
+    if (!map_path(source))
+        return false;
+    if (!mesh_is_script(source->path) || options->boundaries)
+        return true;
+    if (!selafin_starts(source))
+        return map_mesh_of_script(source, geo);
+    return (geo->count == 0 && geo->size_factor == 1) ||
+           fault_input(source->fault, source->path, 0,
+                       "is a Selafin mesh, not a Gmsh script; remove [geo] and size_factor");
+}
+
+bool mesh_load_with(const char *path, const mesh_options_t *options, mesh_t *mesh, notes_t *notes,
                     fault_t *fault)
 {
     *mesh = (mesh_t){0};
     mesh_source_t source = {path, "", 0, true, notes, fault};
-    bool loaded = map_path(&source);
-    // TELEMAC's users often give a Selafin geometry file the extension .geo.
-    if (loaded && mesh_is_script(path) && !selafin_starts(&source))
-        loaded = map_mesh_of_script(&source, settings);
-    else if (loaded && mesh_is_script(path) && (settings->count > 0 || settings->size_factor != 1))
-        loaded = fault_input(fault, path, 0,
-                             "is a Selafin mesh, not a Gmsh script; remove [geo] and size_factor");
-    loaded = loaded && mesh_build(source, NULL, mesh);
-    unmap(&source);
-    return loaded;
-}
-
-bool mesh_load_selafin(const char *path, const char *bed, const char *boundaries, mesh_t *mesh,
-                       notes_t *notes, fault_t *fault)
-{
-    *mesh = (mesh_t){0};
-    mesh_source_t source = {path, "", 0, true, notes, fault};
-    mesh_source_t conditions = {boundaries, "", 0, true, notes, fault};
-    const selafin_options_t options = {bed, boundaries ? &conditions : NULL};
-    const bool loaded = map_path(&source) && (!boundaries || map_path(&conditions)) &&
-                        mesh_build(source, &options, mesh);
+    mesh_source_t conditions = {options->boundaries, "", 0, true, notes, fault};
+    const bool loaded =
+        map_mesh(&source, options) && (!conditions.path || map_path(&conditions)) &&
+        mesh_build(source, options->elevation, conditions.path ? &conditions : NULL, mesh);
+    // The format of the temporary file is of no interest.
+    if (loaded && mesh_is_script(path) && source.bytes[0] == '$') {
+        free(mesh->reading.lines[0]);
+        mesh->reading.lines[0] =
+            options->geo.size_factor == 1
+                ? alloc_format("Gmsh script")
+                : alloc_format("Gmsh script, with its sizes times %g", options->geo.size_factor);
+    }
     unmap(&conditions);
     unmap(&source);
     return loaded;

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "mesh/gmsh/geo.h"
-#include "mesh/selafin/reader.h"
 
 // Whether the name ends as that of a mesh or a .geo does.
 bool mesh_has_extension(const char *path);
@@ -13,18 +12,19 @@ bool mesh_is_script(const char *path);
 // file.
 bool mesh_load(const char *path, mesh_t *mesh, notes_t *notes, fault_t *fault);
 
-// The same, with settings for the case that the file is a .geo.
-bool mesh_load_with(const char *path, const geo_settings_t *settings, mesh_t *mesh, notes_t *notes,
+// What the user says about a file.
+typedef struct {
+    geo_settings_t geo; // for a .geo
+    // What z is read from: "none", "nodes", "cells", a Selafin variable or an MSH view. NULL leaves
+    // the choice to the format.
+    const char *elevation;
+    const char *boundaries; // the path of a Selafin mesh's boundary conditions file, or NULL
+} mesh_options_t;
+
+// As mesh_load, with options.
+bool mesh_load_with(const char *path, const mesh_options_t *options, mesh_t *mesh, notes_t *notes,
                     fault_t *fault);
 
-// The same for the content of a mesh file. `path` serves only in messages.
-bool mesh_parse(const char *path, const char *bytes, size_t size, mesh_t *mesh, notes_t *notes,
-                fault_t *fault);
-
-// For a Selafin file alone: `bed` names the variable that gives z, and `boundaries` is the path of
-// TELEMAC's boundary conditions file. Either may be NULL.
-bool mesh_load_selafin(const char *path, const char *bed, const char *boundaries, mesh_t *mesh,
-                       notes_t *notes, fault_t *fault);
-
-// What all of these come to. `selafin` is NULL unless the source has to be a Selafin file.
-bool mesh_build(mesh_source_t source, const selafin_options_t *selafin, mesh_t *mesh);
+// As mesh_load_with, for the content of a mesh file and, unless NULL, of its boundary conditions.
+bool mesh_build(mesh_source_t source, const char *elevation, const mesh_source_t *conditions,
+                mesh_t *mesh);

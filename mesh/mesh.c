@@ -29,7 +29,18 @@ void mesh_free(mesh_t *mesh)
     free(mesh->facing);
     free(mesh->cell_labels);
     mesh_labels_free(&mesh->labels);
+    notes_free(&mesh->reading);
     *mesh = (mesh_t){0};
+}
+
+int *mesh_labels_starts(const mesh_labels_t *labels)
+{
+    int *starts = alloc_zeroed((size_t)labels->label_count + 1, sizeof *starts);
+    for (int m = 0; m < labels->membership_count; m++)
+        starts[labels->memberships[m].label + 1]++;
+    for (int label = 0; label < labels->label_count; label++)
+        starts[label + 1] += starts[label];
+    return starts;
 }
 
 mesh_labels_t mesh_labels_copy(const mesh_labels_t *labels)
@@ -41,6 +52,9 @@ mesh_labels_t mesh_labels_copy(const mesh_labels_t *labels)
         copy.groups[g] = labels->groups[g];
     for (int m = 0; m < copy.membership_count; m++)
         copy.memberships[m] = labels->memberships[m];
+    if (labels->elevations)
+        memcpy(ALLOC(copy.elevations, copy.label_count), labels->elevations,
+               (size_t)copy.label_count * sizeof *copy.elevations);
     return copy;
 }
 
@@ -48,6 +62,7 @@ void mesh_labels_free(mesh_labels_t *labels)
 {
     free(labels->groups);
     free(labels->memberships);
+    free(labels->elevations);
     *labels = (mesh_labels_t){0};
 }
 
@@ -132,6 +147,14 @@ char *mesh_group_title(const mesh_group_t *group)
     return group->name[0] ? alloc_format("%s", group->name) : alloc_format("%d", group->tag);
 }
 
+// Frees the list, which is NULL before its first item.
+static char *extended(char *list, const char *separator, const char *item)
+{
+    char *longer = alloc_format("%s%s%s", list ? list : "", list ? separator : "", item);
+    free(list);
+    return longer;
+}
+
 char *mesh_group_list(const mesh_labels_t *labels, int dimension)
 {
     char *list = NULL;
@@ -139,10 +162,16 @@ char *mesh_group_list(const mesh_labels_t *labels, int dimension)
         if (labels->groups[g].dimension != dimension)
             continue;
         char *title = mesh_group_title(&labels->groups[g]);
-        char *longer = alloc_format("%s%s%s", list ? list : "", list ? ", " : "", title);
+        list = extended(list, ", ", title);
         free(title);
-        free(list);
-        list = longer;
     }
     return list ? list : alloc_format("none");
+}
+
+char *mesh_join_clauses(const notes_t *clauses, const char *separator)
+{
+    char *text = NULL;
+    for (int i = 0; i < clauses->count; i++)
+        text = extended(text, separator, clauses->lines[i]);
+    return text ? text : alloc_format("%s", "");
 }

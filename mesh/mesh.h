@@ -4,7 +4,7 @@
 // stored by side, so a periodic join is an ordinary pair of neighbours.
 #pragma once
 
-#include "base/types.h"
+#include "base/notes.h"
 
 enum { MESH_SIDES = 4, MESH_NAME_SIZE = 256 };
 
@@ -27,7 +27,9 @@ typedef struct {
 } mesh_group_t;
 
 // A cell or a boundary side may be in several groups. Its label stands for that set of groups, and
-// a membership says that one group is in one set. Label 0 is the empty set.
+// a membership says that one group is in one set. Label 0 is the empty set. Where a file gives the
+// elevations on the cells, a cell's label also stands for its elevation, which so follows the cell
+// through partitioning, refinement and adaptation.
 typedef struct {
     int label;
     int group;
@@ -39,7 +41,8 @@ typedef struct {
     mesh_group_t *groups; // in order of dimension and tag
     int label_count;      // at least 1
     int membership_count;
-    mesh_membership_t *memberships;
+    mesh_membership_t *memberships; // in order of label
+    double *elevations;             // by label; NULL if the elevations are the nodes' z
 } mesh_labels_t;
 
 typedef struct {
@@ -55,6 +58,7 @@ typedef struct {
     int *cell_labels;
 
     mesh_labels_t labels;
+    notes_t reading; // how the mesh's file was read, a clause each; empty in a piece of the mesh
 } mesh_t;
 
 static inline int mesh_corner_count(const mesh_t *mesh, lidx_t cell)
@@ -85,6 +89,9 @@ static inline int mesh_first_membership(const mesh_labels_t *labels, int group)
     return group == NO_INDEX ? NO_INDEX : labels->groups[group].first_membership;
 }
 
+// Where each label's memberships start, and last where they all end. To be freed.
+int *mesh_labels_starts(const mesh_labels_t *labels);
+
 mesh_labels_t mesh_labels_copy(const mesh_labels_t *labels);
 void mesh_labels_free(mesh_labels_t *labels);
 bool mesh_label_in_group(const mesh_labels_t *labels, int label, int group);
@@ -100,3 +107,6 @@ char *mesh_group_title(const mesh_group_t *group);
 
 // The titles of all the groups of that dimension, with commas between. To be freed.
 char *mesh_group_list(const mesh_labels_t *labels, int dimension);
+
+// The clauses in one text. To be freed.
+char *mesh_join_clauses(const notes_t *clauses, const char *separator);

@@ -7,6 +7,12 @@
 
 void raw_mesh_reserve_cells(raw_mesh_t *raw, lidx_t count)
 {
+    if (raw->origins) {
+        RESIZE(raw->mesh.corners, raw->mesh.cell_count + count);
+        RESIZE(raw->mesh.cell_labels, raw->mesh.cell_count + count);
+        RESIZE(raw->origins, raw->mesh.cell_count + count);
+        return;
+    }
     ALLOC_LARGE(raw->mesh.corners, count);
     ALLOC_LARGE(raw->mesh.cell_labels, count);
     ALLOC_LARGE(raw->origins, count);
@@ -19,6 +25,18 @@ void raw_mesh_add_line(raw_mesh_t *raw, lidx_t from, lidx_t to, int label)
     if (raw->line_count == raw->line_room)
         RESIZE(raw->lines, raw->line_room = 2 * raw->line_room + 64);
     raw->lines[raw->line_count++] = (raw_mesh_line_t){{from, to}, label};
+}
+
+void raw_mesh_pass_over(raw_mesh_t *raw, const char *format, ...)
+{
+    if (raw->passed_over.count == RAW_MESH_MOST_PASSED_OVER)
+        return;
+    char part[64];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(part, sizeof part, format, arguments);
+    va_end(arguments);
+    notes_add(&raw->passed_over, "%s", part);
 }
 
 long raw_mesh_line_of(const raw_mesh_t *raw, const char *at)
@@ -65,5 +83,7 @@ void raw_mesh_free(raw_mesh_t *raw)
     free(raw->origins);
     free(raw->lines);
     free(raw->boundary);
+    free(raw->cell_elevations);
+    notes_free(&raw->passed_over);
     groups_free(&raw->groups);
 }

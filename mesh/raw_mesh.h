@@ -28,16 +28,20 @@ typedef struct {
 
 typedef struct {
     mesh_source_t source;
+    const char *elevation_choice; // as mesh_options_t's `elevation`
     mesh_t mesh; // at first only nodes, corners and cell labels, which are those of `groups`
     raw_mesh_origin_t *origins;
     lidx_t line_count, line_room;
     raw_mesh_line_t *lines; // the line elements that are in a group
     groups_t groups;
-    lidx_t boundary_count; // once the cells are connected
+    double *cell_elevations;   // NULL unless z is read from the cells
+    char elevation_source[96]; // what z is read from: "the variable BOTTOM"
+    notes_t passed_over;       // the parts of the file that are not read
+    lidx_t boundary_count;     // once the cells are connected
     mesh_side_t *boundary;
 } raw_mesh_t;
 
-// Makes room for the cells that raw_mesh_add_cell will add. A triangle's last corner is NO_INDEX.
+// Makes room for `count` more cells, for raw_mesh_add_cell. A triangle's last corner is NO_INDEX.
 void raw_mesh_reserve_cells(raw_mesh_t *raw, lidx_t count);
 
 static inline void raw_mesh_add_cell(raw_mesh_t *raw, const lidx_t corners[MESH_SIDES], int label,
@@ -52,6 +56,13 @@ static inline void raw_mesh_add_cell(raw_mesh_t *raw, const lidx_t corners[MESH_
 
 // A line that is in no group is not kept.
 void raw_mesh_add_line(raw_mesh_t *raw, lidx_t from, lidx_t to, int label);
+
+// Names a part of the file that is not read. Only the first few parts are kept.
+enum { RAW_MESH_MOST_PASSED_OVER = 12 };
+PRINTF_LIKE(2) void raw_mesh_pass_over(raw_mesh_t *raw, const char *format, ...);
+
+// Whether the user chose that source of z, in any letter case.
+bool raw_mesh_elevation_is(const raw_mesh_t *raw, const char *name);
 
 // The line of a byte of the source, or 0 if it has no lines or `at` is NULL.
 long raw_mesh_line_of(const raw_mesh_t *raw, const char *at);
@@ -70,6 +81,12 @@ void raw_mesh_free(raw_mesh_t *raw);
 
 // Runs all the steps, after which `raw->mesh` is as mesh_load promises.
 bool raw_mesh_assemble(raw_mesh_t *raw);
+
+// Refuses elevations with gaps. A source that is one whole gap leaves z at 0, with a note.
+bool raw_mesh_check_elevations(raw_mesh_t *raw);
+
+// Says where z came from, and puts the cells' elevations in the labels of a connected mesh.
+bool raw_mesh_install_elevations(raw_mesh_t *raw);
 
 // Turns every cell anticlockwise, and refuses one that is flat or crosses itself.
 bool raw_mesh_orient(raw_mesh_t *raw);

@@ -43,6 +43,8 @@ bool raw_mesh_merge_repeats(raw_mesh_t *raw)
         if (first == kept) {
             memmove(mesh->corners[kept], mesh->corners[cell], sizeof *mesh->corners);
             mesh->cell_labels[kept] = mesh->cell_labels[cell];
+            if (raw->cell_elevations)
+                raw->cell_elevations[kept] = raw->cell_elevations[cell];
             raw->origins[kept++] = raw->origins[cell];
             continue;
         }

@@ -3,7 +3,7 @@
 
 #include "mesh/raw_mesh.h"
 
-// Whether the first word is MESH2D.
+// Whether MESH2D opens one of the first lines, and no MSH section comes before it.
 bool sms_starts(const mesh_source_t *source);
 
 // Fills a raw mesh that has its source and empty groups. Materials become regions, and node strings

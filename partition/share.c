@@ -101,6 +101,8 @@ static void transfer_share(const comm_t *comm, int rank, share_t *share)
     TRANSFER(mesh->cell_labels, mesh->cell_count);
     TRANSFER(mesh->labels.groups, mesh->labels.group_count);
     TRANSFER(mesh->labels.memberships, mesh->labels.membership_count);
+    if (mesh->labels.elevations)
+        TRANSFER(mesh->labels.elevations, mesh->labels.label_count);
     TRANSFER(share->ghost_owners, mesh->cell_count - share->owned);
 #undef TRANSFER
 }

@@ -162,9 +162,9 @@ static void read_blocks(gmsh_reader_t *reader, const gmsh_header_t *header)
         const gmsh_block_t block = gmsh_read_block(reader, header, done);
         const element_type_t type = type_of(cursor, block.kind);
         const int label =
-            index_map_find(&reader->entities, index_pair(dimension_of(type), block.entity));
+            index_map_add(&reader->entities, index_pair(dimension_of(type), block.entity), 0);
         for (lidx_t i = 0; i < block.count && !cursor->failed; i++, done++)
-            read_element(reader, read_origin(reader), type, label == NO_INDEX ? 0 : label);
+            read_element(reader, read_origin(reader), type, label);
     }
     gmsh_check_total(reader, header, done);
 }
@@ -172,14 +172,15 @@ static void read_blocks(gmsh_reader_t *reader, const gmsh_header_t *header)
 void gmsh_read_elements(gmsh_reader_t *reader)
 {
     raw_mesh_t *raw = reader->raw;
-    if (!raw->mesh.nodes || raw->origins) {
+    if (!raw->mesh.nodes) {
         cursor_fail(&reader->cursor, reader->cursor.at,
-                    "%s; a file must have one $Nodes, then one $Elements",
-                    raw->origins ? "this is a second $Elements section"
-                                 : "no nodes come before these elements");
+                    "no nodes come before these elements; $Nodes must come before $Elements");
         return;
     }
     const gmsh_header_t header = gmsh_read_header(reader, "elements", 2, CURSOR_BYTES_PER_ELEMENT);
+    if (!cursor_has_memory(&reader->cursor, (int64_t)raw->mesh.cell_count + header.total,
+                           CURSOR_BYTES_PER_ELEMENT, "elements"))
+        return;
     raw_mesh_reserve_cells(raw, header.total);
     if (reader->version != GMSH_2)
         read_blocks(reader, &header);

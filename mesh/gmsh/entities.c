@@ -33,15 +33,18 @@ static void read_entity(gmsh_reader_t *reader, int dimension, bool partitioned)
     }
     if (dimension > 0)
         skip_list(cursor, "bounding entities");
-    index_map_add(&reader->entities, index_pair(dimension, tag), label);
+    const int known = index_map_add(&reader->entities, index_pair(dimension, tag), label);
+    if (reader->raw->origins && known != label && known != GMSH_GHOST)
+        cursor_fail(cursor, cursor->at,
+                    "the physical groups of %s %d are given or changed after $Elements; they must "
+                    "come before, and stay the same",
+                    dimension == 1 ? "curve" : "surface", tag);
 }
 
 static void read_entity_lists(gmsh_reader_t *reader, bool partitioned)
 {
     static const char *const kinds[] = {"points", "curves", "surfaces", "volumes"};
     cursor_t *cursor = &reader->cursor;
-    if (reader->raw->origins)
-        cursor_fail(cursor, cursor->at, "the entities come after $Elements; they must come before");
     lidx_t counts[COUNT_OF(kinds)];
     for (int dimension = 0; dimension < COUNT_OF(kinds); dimension++)
         counts[dimension] = cursor_count(cursor, cursor->size_width, 5, kinds[dimension]);

@@ -35,63 +35,76 @@ static void read_list(gmsh_reader_t *reader, int64_t *tags, lidx_t count, bool p
 static void read_blocks(gmsh_reader_t *reader, int64_t *tags, const gmsh_header_t *header)
 {
     cursor_t *cursor = &reader->cursor;
-    const mesh_t *mesh = &reader->raw->mesh;
+    lidx_t done = 0;
     for (lidx_t b = 0; b < header->block_count && !cursor->failed; b++) {
-        const gmsh_block_t block = gmsh_read_block(reader, header, mesh->node_count);
-        const lidx_t first = mesh->node_count, end = first + block.count;
-        for (lidx_t i = first; i < end && reader->version == GMSH_4_1 && !cursor->failed; i++)
+        const gmsh_block_t block = gmsh_read_block(reader, header, done);
+        const lidx_t end = done + block.count;
+        for (lidx_t i = done; i < end && reader->version == GMSH_4_1 && !cursor->failed; i++)
             tags[i] = read_tag(reader);
-        for (lidx_t i = first; i < end && !cursor->failed; i++) {
+        for (; done < end && !cursor->failed; done++) {
             if (reader->version == GMSH_4_0)
-                tags[i] = read_tag(reader);
-            read_position(reader, tags[i]);
+                tags[done] = read_tag(reader);
+            read_position(reader, tags[done]);
             if (block.kind != 0)
                 cursor_skip_reals(cursor, block.dimension, "a parametric coordinate");
         }
     }
-    gmsh_check_total(reader, header, mesh->node_count);
+    gmsh_check_total(reader, header, done);
 }
 
 // The first node with that tag: `node` itself if the tag is new.
 static lidx_t enter_node(gmsh_node_index_t *index, int64_t tag, lidx_t node)
 {
-    if (!index->table)
+    const uint64_t offset = (uint64_t)tag - (uint64_t)index->lowest;
+    if (offset >= index->range)
         return index_map_add(&index->map, (uint64_t)tag, node);
-    lidx_t *entry = &index->table[tag - index->lowest];
-    if (*entry == NO_INDEX)
-        *entry = node;
-    return *entry;
+    if (index->table && index->table[offset] == NO_INDEX)
+        index->table[offset] = node;
+    return gmsh_find_node(index, tag);
 }
 
-static void index_nodes(gmsh_reader_t *reader, const int64_t *tags, const char *section)
+// Suits the index to the tags of the first section. Returns whether they count up one by one, and
+// so need no entering.
+static bool plan_index(gmsh_node_index_t *index, const int64_t *tags, lidx_t count)
 {
-    const mesh_t *mesh = &reader->raw->mesh;
     int64_t lowest = tags[0], highest = tags[0];
     bool increasing = true;
-    for (lidx_t i = 1; i < mesh->node_count; i++) {
+    for (lidx_t i = 1; i < count; i++) {
         increasing &= tags[i] > highest;
         lowest = tags[i] < lowest ? tags[i] : lowest;
         highest = tags[i] > highest ? tags[i] : highest;
     }
-    const uint64_t spread = (uint64_t)highest - (uint64_t)lowest,
-                   count = (uint64_t)mesh->node_count;
-    gmsh_node_index_t *index = &reader->nodes;
-    *index = (gmsh_node_index_t){.lowest = lowest, .range = spread < 4 * count ? spread + 1 : 0};
-    if (increasing && index->range == count)
-        return;
+    const uint64_t spread = (uint64_t)highest - (uint64_t)lowest;
+    *index = (gmsh_node_index_t){.lowest = lowest,
+                                 .range = spread < 4 * (uint64_t)count ? spread + 1 : 0};
+    if (increasing && index->range == (uint64_t)count)
+        return true;
     if (index->range > 0)
         ALLOC_LARGE(index->table, index->range);
     for (uint64_t offset = 0; offset < index->range; offset++)
         index->table[offset] = NO_INDEX;
-    // Pieces that were joined into one file may each list the nodes that they share.
-    for (lidx_t i = 0; i < mesh->node_count && !reader->cursor.failed; i++) {
-        const point_t a = mesh->nodes[enter_node(index, tags[i], i)], b = mesh->nodes[i];
+    return false;
+}
+
+// Enters the nodes from `first` on. Pieces that were joined into one file may each list the nodes
+// that they share.
+static void index_nodes(gmsh_reader_t *reader, const int64_t *tags, lidx_t first,
+                        const char *section)
+{
+    const mesh_t *mesh = &reader->raw->mesh;
+    if (first == 0 && plan_index(&reader->nodes, tags, mesh->node_count))
+        return;
+    for (lidx_t node = first; node < mesh->node_count && !reader->cursor.failed; node++) {
+        const int64_t tag = tags[node - first];
+        const point_t a = mesh->nodes[enter_node(&reader->nodes, tag, node)], b = mesh->nodes[node];
         if (a.x != b.x || a.y != b.y || a.z != b.z)
             cursor_fail(
                 &reader->cursor, section,
-                "node %lld is defined twice, at (%.9g, %.9g, %.9g) and at (%.9g, %.9g, %.9g); "
-                "each node needs a tag of its own",
-                (long long)tags[i], a.x, a.y, a.z, b.x, b.y, b.z);
+                "node %lld is defined twice, at (%.9g, %.9g, %.9g) and at (%.9g, %.9g, %.9g); %s",
+                (long long)tag, a.x, a.y, a.z, b.x, b.y, b.z,
+                first == 0
+                    ? "each node needs a tag of its own"
+                    : "a file must hold one mesh, so merge them in Gmsh and save the result");
     }
 }
 
@@ -99,22 +112,23 @@ static void read_nodes(gmsh_reader_t *reader, bool parametric)
 {
     mesh_t *mesh = &reader->raw->mesh;
     const char *section = reader->cursor.at;
-    if (mesh->nodes) {
-        cursor_fail(&reader->cursor, section,
-                    "this is a second $Nodes section; a file must hold one mesh, so merge them in "
-                    "Gmsh and save the result");
-        return;
-    }
+    const lidx_t first = mesh->node_count;
     const gmsh_header_t header = gmsh_read_header(reader, "nodes", 4, CURSOR_BYTES_PER_NODE);
+    if (!cursor_has_memory(&reader->cursor, (int64_t)first + header.total, CURSOR_BYTES_PER_NODE,
+                           "nodes"))
+        return;
     int64_t *tags = NULL;
     ALLOC_LARGE(tags, header.total);
-    ALLOC_LARGE(mesh->nodes, header.total);
+    if (mesh->nodes)
+        RESIZE(mesh->nodes, first + header.total);
+    else
+        ALLOC_LARGE(mesh->nodes, header.total);
     if (reader->version == GMSH_2)
         read_list(reader, tags, header.total, parametric);
     else
         read_blocks(reader, tags, &header);
-    if (mesh->node_count > 0 && !reader->cursor.failed)
-        index_nodes(reader, tags, section);
+    if (mesh->node_count > first && !reader->cursor.failed)
+        index_nodes(reader, tags, first, section);
     free(tags);
 }
 

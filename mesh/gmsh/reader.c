@@ -1,6 +1,7 @@
 // The frame of an MSH file: its format, its sections, and their headers.
 #include "mesh/gmsh/reader.h"
 
+#include <stdio.h>
 #include <string.h>
 
 #include "base/alloc.h"
@@ -105,38 +106,59 @@ static void close_section(cursor_t *cursor, const char *closing)
                     *word.start == '$' ? "" : "; the section holds more than its header says");
 }
 
+static const struct {
+    const char *name;
+    void (*read)(gmsh_reader_t *reader);
+    bool always_text;
+} sections[GMSH_SECTION_KINDS] = {
+    {"$MeshFormat", read_format, true},
+    {"$PhysicalNames", gmsh_read_names, true},
+    {"$Entities", gmsh_read_entities, false},
+    {"$PartitionedEntities", gmsh_read_partitions, false},
+    {"$Nodes", gmsh_read_nodes, false},
+    {"$ParametricNodes", gmsh_read_parametric_nodes, false},
+    {"$Elements", gmsh_read_elements, false},
+};
+
+// A repeated section adds to the earlier ones. Gmsh writes the whole mesh again before each view
+// that it appends, and such a copy adds nothing.
+static void read_mesh_section(gmsh_reader_t *reader, int kind, const char *closing)
+{
+    cursor_t *cursor = &reader->cursor;
+    const char *start = cursor->at;
+    cursor_word_t *last = &reader->last_read[kind];
+    if (last->start && (size_t)(cursor->end - start) >= last->length &&
+        memcmp(start, last->start, last->length) == 0) {
+        cursor->at += last->length;
+        return;
+    }
+    cursor->binary = reader->binary && !sections[kind].always_text;
+    if (cursor->binary)
+        cursor_line(cursor);
+    sections[kind].read(reader);
+    cursor->binary = false;
+    close_section(cursor, closing);
+    *last = (cursor_word_t){start, (size_t)(cursor->at - start)};
+}
+
 static void read_section(gmsh_reader_t *reader, cursor_word_t name)
 {
-    static const struct {
-        const char *name;
-        void (*read)(gmsh_reader_t *reader);
-        bool always_text;
-    } sections[] = {
-        {"$MeshFormat", read_format, true},
-        {"$PhysicalNames", gmsh_read_names, true},
-        {"$Entities", gmsh_read_entities, false},
-        {"$PartitionedEntities", gmsh_read_partitions, false},
-        {"$Nodes", gmsh_read_nodes, false},
-        {"$ParametricNodes", gmsh_read_parametric_nodes, false},
-        {"$Elements", gmsh_read_elements, false},
-    };
     cursor_t *cursor = &reader->cursor;
-    int s = 0;
-    while (s < COUNT_OF(sections) && !cursor_word_is(name, sections[s].name))
-        s++;
+    int kind = 0;
+    while (kind < GMSH_SECTION_KINDS && !cursor_word_is(name, sections[kind].name))
+        kind++;
     char *closing = alloc_format("$End%s", cursor_quote(name).text + 1);
-    if (s == COUNT_OF(sections)) {
+    if (kind == GMSH_SECTION_KINDS) {
+        if (cursor_word_is(name, "$NodeData") || cursor_word_is(name, "$ElementData"))
+            gmsh_find_view(reader, cursor_word_is(name, "$ElementData"));
+        else if (!cursor_word_is(name, "$Comments"))
+            raw_mesh_pass_over(reader->raw, "%s", cursor_quote(name).text);
         skip_section(cursor, name, closing);
-    } else if (reader->version == GMSH_UNKNOWN && !sections[s].always_text) {
-        cursor_fail(cursor, name.start, "%s comes before $MeshFormat; %s", sections[s].name,
+    } else if (reader->version == GMSH_UNKNOWN && !sections[kind].always_text) {
+        cursor_fail(cursor, name.start, "%s comes before $MeshFormat; %s", sections[kind].name,
                     save_again);
     } else {
-        cursor->binary = reader->binary && !sections[s].always_text;
-        if (cursor->binary)
-            cursor_line(cursor);
-        sections[s].read(reader);
-        cursor->binary = false;
-        close_section(cursor, closing);
+        read_mesh_section(reader, kind, closing);
     }
     free(closing);
 }
@@ -201,12 +223,28 @@ static void check_content(gmsh_reader_t *reader)
                   source->path, reader->curved_count);
 }
 
+static void choose_elevations(gmsh_reader_t *reader)
+{
+    raw_mesh_t *raw = reader->raw;
+    if (reader->view_count > 0) {
+        gmsh_read_views(reader);
+    } else if (raw->elevation_choice && !raw_mesh_elevation_is(raw, "nodes") &&
+               !raw_mesh_elevation_is(raw, "none")) {
+        char *others = mesh_join_clauses(&raw->passed_over, ", ");
+        cursor_fail(&reader->cursor, NULL,
+                    "it has no view '%s' to take z from; beside the mesh it has %s",
+                    raw->elevation_choice, others[0] ? others : "nothing");
+        free(others);
+    }
+}
+
 bool gmsh_read(raw_mesh_t *raw)
 {
     const mesh_source_t *source = &raw->source;
     gmsh_reader_t reader = {
         .cursor = {.raw = raw, .at = source->bytes, .end = source->bytes + source->size},
         .raw = raw};
+    snprintf(raw->elevation_source, sizeof raw->elevation_source, "the nodes' coordinates");
     check_start(&reader.cursor);
     // Like Gmsh, this passes over any line between two sections.
     for (cursor_word_t word; (word = cursor_word(&reader.cursor)).length > 0;)
@@ -215,6 +253,13 @@ bool gmsh_read(raw_mesh_t *raw)
         else
             cursor_line(&reader.cursor);
     check_content(&reader);
+    if (!reader.cursor.failed)
+        choose_elevations(&reader);
+    notes_add(&raw->mesh.reading, "Gmsh MSH %s",
+              reader.version == GMSH_2     ? "2"
+              : reader.version == GMSH_4_0 ? "4.0"
+                                           : "4.1");
+    free(reader.views);
     free(reader.nodes.table);
     index_map_free(&reader.nodes.map);
     index_map_free(&reader.entities);

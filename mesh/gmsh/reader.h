@@ -6,6 +6,10 @@
 // Fills a raw mesh that has its source and empty groups.
 bool gmsh_read(raw_mesh_t *raw);
 
+// The view that gives z unless the user chooses otherwise. msh_write puts the cells' elevations in
+// it.
+#define GMSH_CELL_VIEW "cell_elevation"
+
 // The rest is shared by the readers of the sections.
 
 typedef enum { GMSH_UNKNOWN, GMSH_2, GMSH_4_0, GMSH_4_1 } gmsh_version_t;
@@ -21,6 +25,14 @@ typedef struct {
 
 enum { GMSH_GHOST = -2 }; // in place of a label: the entity's cells belong to another partition
 
+// A $NodeData or $ElementData section of the view that gives z.
+typedef struct {
+    const char *start;
+    bool on_cells, binary;
+} gmsh_view_t;
+
+enum { GMSH_SECTION_KINDS = 7 };
+
 typedef struct {
     cursor_t cursor;
     raw_mesh_t *raw;
@@ -28,9 +40,12 @@ typedef struct {
     bool binary;
     int tag_width; // of a binary node or element tag, in bytes
     gmsh_node_index_t nodes;
-    index_map_t entities; // the label of each dimension and tag
-    bool has_lines;       // tagged or not
-    lidx_t curved_count;  // of cells with more nodes than corners
+    index_map_t entities;                        // the label of each dimension and tag
+    bool has_lines;                              // tagged or not
+    lidx_t curved_count;                         // of cells with more nodes than corners
+    cursor_word_t last_read[GMSH_SECTION_KINDS]; // the whole of the last section of each kind
+    int view_count;
+    gmsh_view_t *views;
 } gmsh_reader_t;
 
 // Each starts on the line after its section's name, and stops before the closing one.
@@ -40,6 +55,12 @@ void gmsh_read_partitions(gmsh_reader_t *reader);
 void gmsh_read_nodes(gmsh_reader_t *reader);
 void gmsh_read_parametric_nodes(gmsh_reader_t *reader);
 void gmsh_read_elements(gmsh_reader_t *reader);
+
+// Looks at the name of a view's section, and leaves the cursor where it is.
+void gmsh_find_view(gmsh_reader_t *reader, bool on_cells);
+
+// Reads z from the sections that gmsh_find_view has kept, once the whole mesh is known.
+void gmsh_read_views(gmsh_reader_t *reader);
 
 // What opens the nodes and the elements. Version 2 has no blocks.
 typedef struct {

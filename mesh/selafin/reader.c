@@ -24,8 +24,10 @@ enum { X_ORIGIN = 2, Y_ORIGIN = 3, PLANES = 6, HAS_DATE = 9, PARAMETERS = 10 }; 
 enum { ELEMENTS, NODES, CORNERS, SIZES = 4 };
 
 typedef struct {
+    int64_t count;
     int bed;      // the variable's number from 0, or NO_INDEX
     int friction; // likewise
+    cursor_quote_t bed_name, bed_unit;
     char names[256];
 } variables_t;
 
@@ -88,20 +90,35 @@ static bool is_either(const char *name, const char *english, const char *french)
     return strcasecmp(name, english) == 0 || strcasecmp(name, french) == 0;
 }
 
-static variables_t read_variables(cursor_t *file, const char *bed)
+// A variable's name is column 0 of its record, and its unit column 1.
+static cursor_quote_t read_column(const cursor_t *record, size_t column)
 {
+    if (record->failed)
+        return (cursor_quote_t){{0}};
+    cursor_word_t word = {record->at + column * NAME_BYTES, NAME_BYTES};
+    while (word.length > 0 && (unsigned char)word.start[word.length - 1] <= ' ')
+        word.length--;
+    return cursor_quote(word);
+}
+
+static variables_t read_variables(cursor_t *file, raw_mesh_t *raw)
+{
+    const char *bed = raw->elevation_choice;
     variables_t variables = {.bed = NO_INDEX, .friction = NO_INDEX};
     int counts[2];
     read_integers(file, counts, COUNT_OF(counts), "the numbers of variables");
-    for (int v = 0; v < (int64_t)counts[0] + counts[1] && !file->failed; v++) {
+    variables.count = (int64_t)counts[0] + counts[1];
+    for (int v = 0; v < variables.count && !file->failed; v++) {
         const cursor_t record = read_items(file, 2, NAME_BYTES, "a variable's name");
-        cursor_word_t word = {record.at, file->failed ? 0 : NAME_BYTES};
-        while (word.length > 0 && (unsigned char)word.start[word.length - 1] <= ' ')
-            word.length--;
-        const cursor_quote_t name = cursor_quote(word);
+        const cursor_quote_t name = read_column(&record, 0);
         if (variables.bed == NO_INDEX &&
-            is_either(name.text, bed ? bed : "BOTTOM", bed ? bed : "FOND"))
+            is_either(name.text, bed ? bed : "BOTTOM", bed ? bed : "FOND")) {
             variables.bed = v;
+            variables.bed_name = name;
+            variables.bed_unit = read_column(&record, 1);
+        } else {
+            raw_mesh_pass_over(raw, "%s", name.text);
+        }
         if (is_either(name.text, "BOTTOM FRICTION", "FROTTEMENT"))
             variables.friction = v;
         const size_t used = strlen(variables.names);
@@ -161,34 +178,68 @@ static int read_nodes(cursor_t *file, mesh_t *mesh, lidx_t count, const int *par
     return width;
 }
 
-// From the first time in the file.
-static void read_bed(cursor_t *file, mesh_t *mesh, int variable, int width)
+// The metres in the bed's unit. The file gives no unit for x and y.
+static double bed_scale(const mesh_source_t *source, const variables_t *variables)
 {
-    read_items(file, 1, 0, "the first time");
-    for (int v = 0; v < variable && !file->failed; v++)
-        read_items(file, mesh->node_count, width, "a variable");
-    cursor_t z = read_items(file, mesh->node_count, width, "the bed");
-    for (lidx_t node = 0; node < mesh->node_count && !file->failed; node++)
-        mesh->nodes[node].z = cursor_coordinate(file, node + 1, read_real(&z, width));
+    static const struct {
+        const char *names; // each between spaces; the first of all is the empty name
+        double metres;
+    } units[] = {{"  M METER METERS METRE METRES ", 1},
+                 {" CM ", 0.01},
+                 {" MM ", 0.001},
+                 {" FT FOOT FEET ", 0.3048}};
+    const char *unit = variables->bed_unit.text, *word = unit + strspn(unit, " ([");
+    char first_word[NAME_BYTES + 3];
+    snprintf(first_word, sizeof first_word, " %.*s ", (int)strcspn(word, " )]"), word);
+    int u = 0;
+    while (u < COUNT_OF(units) && !strcasestr(units[u].names, first_word))
+        u++;
+    if (u > 0)
+        notes_add(source->notes, "%s: %s is in '%s', %s", source->path, variables->bed_name.text,
+                  unit,
+                  u < COUNT_OF(units)
+                      ? "and is converted to metres; x and y have no unit, and are taken as metres"
+                      : "which is no known length, and is taken as metres");
+    return u < COUNT_OF(units) ? units[u].metres : 1;
 }
 
-static void report_variables(cursor_t *file, const variables_t *variables, const char *bed)
+// From the first time in the file.
+static void read_bed(cursor_t *file, raw_mesh_t *raw, const variables_t *variables, int width)
 {
+    mesh_t *mesh = &raw->mesh;
+    read_items(file, 1, 0, "the first time");
+    for (int v = 0; v < variables->bed && !file->failed; v++)
+        read_items(file, mesh->node_count, width, "a variable");
+    cursor_t z = read_items(file, mesh->node_count, width, "the bed");
+    const double scale = bed_scale(&raw->source, variables);
+    for (lidx_t node = 0; node < mesh->node_count && !file->failed; node++)
+        mesh->nodes[node].z = scale * read_real(&z, width);
+    snprintf(raw->elevation_source, sizeof raw->elevation_source, "the variable %s",
+             variables->bed_name.text);
+    const double record_bytes = (double)mesh->node_count * width + 2 * INTEGER_BYTES;
+    if ((double)(file->end - file->at) >=
+        (double)(variables->count - variables->bed) * record_bytes)
+        raw_mesh_pass_over(raw, "the times after the first");
+}
+
+static void report_variables(cursor_t *file, const variables_t *variables)
+{
+    const char *bed = file->raw->elevation_choice;
     const mesh_source_t *source = &file->raw->source;
     const char *names = variables->names[0] ? variables->names : "none";
-    if (variables->bed == NO_INDEX && bed)
+    if (variables->bed == NO_INDEX && bed && !raw_mesh_elevation_is(file->raw, "none"))
         cursor_fail(file, NULL, "it has no variable '%s' for the bed; it has %s", bed, names);
-    else if (variables->bed == NO_INDEX && !file->failed)
+    else if (variables->bed == NO_INDEX && !bed && !file->failed)
         notes_add(source->notes,
-                  "%s: it has no variable BOTTOM or FOND, so z is 0; ressac convert --bed takes "
-                  "another, and it has %s",
+                  "%s: it has no variable BOTTOM or FOND, so z is 0; mesh.elevation or convert "
+                  "--bed takes another, and it has %s",
                   source->path, names);
     if (variables->friction != NO_INDEX && variables->friction != variables->bed && !file->failed)
         notes_add(source->notes, "%s: its bottom friction is not read; give model.manning",
                   source->path);
 }
 
-bool selafin_read(raw_mesh_t *raw, const selafin_options_t *options)
+bool selafin_read(raw_mesh_t *raw, const mesh_source_t *conditions)
 {
     mesh_source_t *source = &raw->source;
     source->has_lines = false;
@@ -201,7 +252,7 @@ bool selafin_read(raw_mesh_t *raw, const selafin_options_t *options)
     memcpy(&first, source->bytes, sizeof first);
     file.swapped = first != TITLE_BYTES;
     read_items(&file, TITLE_BYTES, 1, "the title");
-    const variables_t variables = read_variables(&file, options->bed);
+    const variables_t variables = read_variables(&file, raw);
     int parameters[PARAMETERS], sizes[SIZES];
     read_integers(&file, parameters, PARAMETERS, "the parameters");
     if (parameters[HAS_DATE] == 1)
@@ -213,8 +264,11 @@ bool selafin_read(raw_mesh_t *raw, const selafin_options_t *options)
     read_cells(&file, raw, sizes);
     const int width = read_nodes(&file, &raw->mesh, sizes[NODES], parameters);
     if (variables.bed != NO_INDEX)
-        read_bed(&file, &raw->mesh, variables.bed, width);
-    report_variables(&file, &variables, options->bed);
-    return !file.failed &&
-           (!options->boundaries || selafin_read_boundaries(raw, options->boundaries));
+        read_bed(&file, raw, &variables, width);
+    report_variables(&file, &variables);
+    notes_add(&raw->mesh.reading, "Selafin in %s precision", width == 4 ? "single" : "double");
+    if (parameters[X_ORIGIN] != 0 || parameters[Y_ORIGIN] != 0)
+        notes_add(&raw->mesh.reading, "x and y from the origin (%d, %d)", parameters[X_ORIGIN],
+                  parameters[Y_ORIGIN]);
+    return !file.failed && (!conditions || selafin_read_boundaries(raw, conditions));
 }

@@ -15,7 +15,7 @@ enum { SOURCE, TARGET, FILE_COUNT };
 
 typedef struct {
     const char *files[FILE_COUNT];
-    const char *bed, *boundaries;
+    mesh_options_t options;
     bool quiet;
 } conversion_t;
 
@@ -52,11 +52,8 @@ static void convert(const conversion_t *conversion, fault_t *fault)
     const char *source = conversion->files[SOURCE], *target = conversion->files[TARGET];
     mesh_t mesh = {0};
     notes_t notes = {0};
-    const bool loaded = conversion->bed || conversion->boundaries
-                            ? mesh_load_selafin(source, conversion->bed, conversion->boundaries,
-                                                &mesh, &notes, fault)
-                            : mesh_load(source, &mesh, &notes, fault);
-    if (loaded && save(&mesh, target, fault)) {
+    if (mesh_load_with(source, &conversion->options, &mesh, &notes, fault) &&
+        save(&mesh, target, fault)) {
         mesh_description_t description = mesh_describe(&mesh, source, &notes);
         console_notes(&notes, 0);
         if (!conversion->quiet) {
@@ -71,9 +68,9 @@ static void convert(const conversion_t *conversion, fault_t *fault)
 
 static void execute(comm_t comm, char *const *words, fault_t *fault)
 {
-    conversion_t conversion = {0};
-    const option_t options[] = {{.name = "--bed", .value = &conversion.bed},
-                                {.name = "--boundaries", .value = &conversion.boundaries},
+    conversion_t conversion = {.options.geo.size_factor = 1};
+    const option_t options[] = {{.name = "--bed", .value = &conversion.options.elevation},
+                                {.name = "--boundaries", .value = &conversion.options.boundaries},
                                 {.name = "--quiet", .flag = &conversion.quiet},
                                 {0}};
     if (arguments_parse_files(command_convert.name, words, options, conversion.files, FILE_COUNT,
@@ -89,11 +86,12 @@ const command_t command_convert = {
     .help = "usage: ressac convert MESH MESH.msh [options]\n"
             "\n"
             "Writes a Selafin (.slf) or SMS (.2dm) mesh, or the mesh of a .geo, in Gmsh's format,\n"
-            "with the bed as each node's z.\n"
+            "with the bed as its z.\n"
             "\n"
-            "  --bed NAME             the Selafin variable with the bed (default: BOTTOM or FOND)\n"
+            "  --bed NAME             what z is read from: a Selafin variable (default: BOTTOM or\n"
+            "                         FOND), a Gmsh view, nodes, cells, or none\n"
             "  --boundaries FILE.cli  TELEMAC's boundary conditions file, which gives a Selafin\n"
-            "                         mesh the boundaries wall, liquid_1, liquid_2 and so on\n"
+            "                         mesh the boundaries wall, telemac_1, telemac_2 and so on\n"
             "  --quiet                print notices and errors only\n",
     .execute = execute,
 };

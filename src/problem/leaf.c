@@ -45,6 +45,7 @@ static leaf_part_t mean_over(const leaf_request_t *request, const cell_record_t 
         const mesh_t *mesh = lone_cell(&lone, cell, piece->label);
         lone.id = piece->id;
         lone.mesh.dimension = dimension;
+        lone.mesh.labels = request->problem->domain.mesh.labels; // which may hold the elevation
         property_use_mesh(request->property, mesh);
         const leaf_part_t part = {geometry_area(mesh, 0), leaf_sample_cell(request, mesh, 0)};
         property_use_mesh(request->property, &request->problem->domain.mesh);

@@ -14,11 +14,25 @@
 
 enum { MOST_REFINEMENTS = 20 };
 
-enum { FILE_NAME, REFINE, CRS, SIZE_FACTOR, CELLS, X, Y, SHAPE, MAP_X, MAP_Y, KEY_COUNT };
+enum {
+    FILE_NAME,
+    REFINE,
+    CRS,
+    ELEVATION,
+    SIZE_FACTOR,
+    CELLS,
+    X,
+    Y,
+    SHAPE,
+    MAP_X,
+    MAP_Y,
+    KEY_COUNT
+};
 static const config_key_t mesh_keys[] = {
     [FILE_NAME] = {.name = "file"},
     [REFINE] = {.name = "refine", .fallback = "0"},
     [CRS] = {.name = "crs"},
+    [ELEVATION] = {.name = "elevation"},
     [SIZE_FACTOR] = {.name = "size_factor", .fallback = "1", .range = RANGE_POSITIVE},
     [CELLS] = {.name = "cells"},
     [X] = {.name = "x", .unit = "m"},
@@ -40,7 +54,7 @@ typedef struct {
     const char *path; // NULL for a rectangle
     rectangle_t rectangle;
     grid_map_t map;
-    geo_settings_t geo;
+    mesh_options_t options;
     int refine;
 } mesh_recipe_t;
 
@@ -121,7 +135,7 @@ static geo_settings_t read_geo(config_t *config, fault_t *fault)
 
 static mesh_recipe_t read_source(config_t *config, const capacity_t *capacity, fault_t *fault)
 {
-    mesh_recipe_t source = {0};
+    mesh_recipe_t source = {.options.geo.size_factor = 1};
     CONFIG_EXPECT(config, "mesh", fault, mesh_keys);
     keep_one_source(config, fault);
     if (config_has(config, "mesh", "file"))
@@ -134,7 +148,9 @@ static mesh_recipe_t read_source(config_t *config, const capacity_t *capacity, f
     if (!source.path && fault_clear(fault))
         source.map = grid_map_read(config, &mesh_keys[MAP_X], source.rectangle.rows ? 2 : 1, fault);
     if (source.path && mesh_is_script(source.path))
-        source.geo = read_geo(config, fault);
+        source.options.geo = read_geo(config, fault);
+    if (source.path && config_has(config, "mesh", mesh_keys[ELEVATION].name))
+        source.options.elevation = config_text(config, "mesh", &mesh_keys[ELEVATION], fault);
     source.refine =
         (int)config_integer(config, "mesh", &mesh_keys[REFINE], 0, MOST_REFINEMENTS, fault);
     return source;
@@ -143,7 +159,7 @@ static mesh_recipe_t read_source(config_t *config, const capacity_t *capacity, f
 static void free_source(mesh_recipe_t *source)
 {
     grid_map_free(&source->map);
-    free(source->geo.constants);
+    free(source->options.geo.constants);
 }
 
 static void read_crs(config_t *config, crs_t *crs, fault_t *fault)
@@ -224,7 +240,7 @@ static void make_whole(run_t *run, const mesh_recipe_t *source, mesh_t *whole, f
 {
     if (!source->path)
         *whole = rectangle_mesh(&source->rectangle);
-    else if (!kept_mesh_load(&run->kept_mesh, source->path, &source->geo, run->folder,
+    else if (!kept_mesh_load(&run->kept_mesh, source->path, &source->options, run->folder,
                              run->request.restart, whole, &run->notes, fault))
         return;
     if (!grid_map_apply(&source->map, run->problem.config, whole, fault))
@@ -234,6 +250,17 @@ static void make_whole(run_t *run, const mesh_recipe_t *source, mesh_t *whole, f
     else if (source->path)
         mesh_note_flaws(whole, run->mesh_name, &run->notes);
     join_periodic(run->problem.config, whole, fault);
+}
+
+// Only rank 0 has read the file. Collective.
+static char *share_reading(const comm_t *comm, const mesh_t *whole)
+{
+    char *reading = mesh_join_clauses(&whole->reading, "; ");
+    int size = (int)strlen(reading) + 1;
+    MPI_Bcast(&size, 1, MPI_INT, 0, comm->mpi);
+    RESIZE(reading, size);
+    MPI_Bcast(reading, size, MPI_CHAR, 0, comm->mpi);
+    return reading;
 }
 
 bool case_mesh_create(run_t *run, const solver_plan_t *plan, fault_t *fault)
@@ -254,6 +281,8 @@ bool case_mesh_create(run_t *run, const solver_plan_t *plan, fault_t *fault)
     mesh_t whole = {0};
     if (comm->rank == 0)
         make_whole(run, &source, &whole, fault);
+    if (source.path)
+        run->mesh_reading = share_reading(comm, &whole);
     if (comm_agree(comm, fault)) {
         double cells = whole.cell_count * pow(refine_factor(whole.dimension), source.refine);
         comm_max(comm, &cells, 1);

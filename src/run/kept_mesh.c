@@ -20,8 +20,9 @@ static FILE *open_text(char **text, size_t *size)
 }
 
 // The section that ends the file, and says what it was made from. To be freed.
-static char *stamp_of(const char *path, const geo_settings_t *settings)
+static char *stamp_of(const char *path, const mesh_options_t *options)
 {
+    const geo_settings_t *settings = &options->geo;
     char *stamp = NULL;
     size_t size = 0;
     FILE *stream = open_text(&stamp, &size);
@@ -30,6 +31,8 @@ static char *stamp_of(const char *path, const geo_settings_t *settings)
     for (int i = 0; i < settings->count; i++)
         fprintf(stream, "constant %s = %.17g\n", settings->constants[i].name,
                 settings->constants[i].value);
+    if (options->elevation)
+        fprintf(stream, "elevation %s\n", options->elevation);
     fputs("$EndComments\n", stream);
     fclose(stream);
     return stamp;
@@ -69,11 +72,11 @@ static bool is_same_file(const char *one, const char *other)
            a.st_ino == b.st_ino;
 }
 
-bool kept_mesh_load(kept_mesh_t *kept, const char *path, const geo_settings_t *settings,
+bool kept_mesh_load(kept_mesh_t *kept, const char *path, const mesh_options_t *options,
                     const char *folder, bool restart, mesh_t *mesh, notes_t *notes, fault_t *fault)
 {
     char *copy = alloc_format("%s/%s", folder, file_name);
-    char *stamp = mesh_is_script(path) ? stamp_of(path, settings) : NULL;
+    char *stamp = mesh_is_script(path) ? stamp_of(path, options) : NULL;
     // A study learns only later whether it restarts, and must notice a change in any input.
     const bool reused =
         stamp && ends_with(copy, stamp) &&
@@ -86,7 +89,7 @@ bool kept_mesh_load(kept_mesh_t *kept, const char *path, const geo_settings_t *s
                       "%s: the run continues on this mesh, whatever has changed in the files that "
                       "%s reads",
                       copy, path);
-    } else if (mesh_load_with(path, settings, mesh, notes, fault) && stamp) {
+    } else if (mesh_load_with(path, options, mesh, notes, fault) && stamp) {
         FILE *stream = open_text(&kept->text, &kept->size);
         msh_write(mesh, stream);
         fputs(stamp, stream);

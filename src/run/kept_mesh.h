@@ -12,8 +12,8 @@ typedef struct {
 } kept_mesh_t;
 
 // As mesh_load_with. For a restart, it reads the folder's mesh if that was made from the same
-// script and settings.
-bool kept_mesh_load(kept_mesh_t *kept, const char *path, const geo_settings_t *settings,
+// script and options.
+bool kept_mesh_load(kept_mesh_t *kept, const char *path, const mesh_options_t *options,
                     const char *folder, bool restart, mesh_t *mesh, notes_t *notes, fault_t *fault);
 
 // Writes the file, or removes an earlier run's, and frees the text.

@@ -162,6 +162,7 @@ void run_close(run_t *run)
     kept_mesh_free(&run->kept_mesh);
     free(run->crs.text);
     free(run->mesh_name);
+    free(run->mesh_reading);
     free(run->folder);
     *run = (run_t){0};
 }

@@ -44,6 +44,7 @@ typedef struct {
 
     const char *model;
     char *mesh_name;
+    char *mesh_reading;    // how the mesh's file was read, in one line; NULL for a built-in grid
     kept_mesh_t kept_mesh; // on rank 0 alone
     crs_t crs;             // the mesh's, from [mesh] or from the case's files
     notes_t notes;

@@ -27,6 +27,7 @@ static inline void check_mesh(const mesh_t *mesh, notes_t *notes)
 {
     for (lidx_t cell = 0; cell < mesh->cell_count; cell++) {
         require(geometry_area(mesh, cell) > 0, "cells are anticlockwise");
+        require(isfinite(geometry_centroid(mesh, cell).z), "cells have an elevation");
         for (int k = 0; k < mesh_corner_count(mesh, cell); k++)
             check_side(mesh, (mesh_side_t){cell, k});
     }
@@ -41,12 +42,12 @@ static inline void check_mesh(const mesh_t *mesh, notes_t *notes)
 }
 
 static inline void try_mesh(const char *name, const uint8_t *data, size_t size,
-                            const selafin_options_t *selafin, fault_t *fault)
+                            const char *elevation, const mesh_source_t *conditions, fault_t *fault)
 {
     mesh_t mesh;
     notes_t notes = {0};
     const mesh_source_t source = {name, (const char *)data, size, true, &notes, fault};
-    const bool parsed = mesh_build(source, selafin, &mesh);
+    const bool parsed = mesh_build(source, elevation, conditions, &mesh);
     require(parsed == fault_clear(fault), "reading fails exactly when it says why");
     if (parsed)
         check_mesh(&mesh, &notes);

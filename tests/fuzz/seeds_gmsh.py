@@ -43,7 +43,21 @@ $EndElements
 SCRIPT = b"""Save "Exit;"; /* Exit; */ x = 'a'; // Exit;
 Exit /**/ ;"""
 
-seeds = [PARTITIONED, PARAMETRIC, SCRIPT]
+STRUCTURED = b"""Transfinite Curve{1, -2} = n[0] + 1 Using Progression 1.2; Transfinite Surface{1};
+Extrude{0, 1, 0}{Curve{1}; Layers{{2, 3}, {0.5, 1}};} Extrude{1, 0, 0}{Point{1}; Layers{4};}
+Field[1] = BoundaryLayer; Field[1].Size = 0.1; Field[1].Ratio = 1.2; Field[1].NbLayers = 3;
+Field[1].SizesList = {1, 2}; Include "a.geo"; Merge name; Mesh 2; RefineMesh; Save "a.msh";"""
+
+VIEW = b"""$ElementData 1
+"cell_elevation"
+1 0 3 0 1 1
+1 2.5
+$EndElementData
+"""
+
+seeds = [PARTITIONED, PARAMETRIC, SCRIPT, STRUCTURED, PARAMETRIC + VIEW]
+seeds += [PARAMETRIC + VIEW.replace(b"Element", b"Node"), PARTITIONED + PARAMETRIC]
+seeds += [msh(*MESHES[0], **form) + msh(*MESHES[4], **form) for form in FORMS]
 seeds += [msh(*mesh, **form) for mesh in MESHES for form in FORMS]
 for number, seed in enumerate(seeds):
     (Path(sys.argv[1]) / f"seed{number}").write_bytes(seed)

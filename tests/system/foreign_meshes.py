@@ -21,6 +21,8 @@ def selafin(
     origin=(0, 0),
     date=False,
     planes=0,
+    unit="M",
+    bed=lambda x, y: 10 + x - 2 * y,
 ):
     """The last variable holds the bed, and the others 99."""
 
@@ -30,7 +32,7 @@ def selafin(
     records = [
         b"a grid".ljust(72) + b"SERAFIN ",
         numbers("i", [len(variables), 0]),
-        *(name.encode().ljust(16) + b"M".ljust(16) for name in variables),
+        *(name.encode().ljust(16) + unit.encode().ljust(16) for name in variables),
         numbers("i", [1, 0, *origin, 0, 0, planes, 0, 0, int(date)]),
         *[numbers("i", [1959, 12, 2, 21, 13, 0])] * date,
         numbers("i", [len(cells), len(POINTS), len(cells[0]), 1]),
@@ -39,16 +41,17 @@ def selafin(
         *(numbers(real, axis) for axis in zip(*POINTS)),
         numbers(real, [0]),
         *(numbers(real, [99] * len(POINTS)) for _ in variables[1:]),
-        numbers(real, [10 + x - 2 * y for x, y in POINTS]),
+        numbers(real, [bed(x, y) for x, y in POINTS]),
     ]
     return b"".join(numbers("i", [len(r)]) + r + numbers("i", [len(r)]) for r in records)
 
 
-def conditions(codes=CODES):
-    """A boundary conditions file."""
+def conditions(codes=CODES, first=0):
+    """A boundary conditions file, whose rows start at that place in BOUNDARY."""
+    rows = list(zip(codes, BOUNDARY))
     return "".join(
         f"{depth} {speed} {speed}  0.000 0.000 0.000 0.000  2  0.000 0.000 0.000  {node} {row} #\n"
-        for row, ((depth, speed), node) in enumerate(zip(codes, BOUNDARY), 1)
+        for row, ((depth, speed), node) in enumerate(rows[first:] + rows[:first], 1)
     ).encode()
 
 
@@ -85,3 +88,20 @@ E6T 2 3 10 11 12 5 4 0 12.5
 E2L 3 1 2 1
 NS 1 2 3 10 -11
 """
+
+
+def basement(columns, rows, bed):
+    """A 2DM mesh of crossed unit squares, with bed(x, y) at each centroid and 0 at each node."""
+    nodes = [(x, y) for y in range(rows + 1) for x in range(columns + 1)]
+    lines = ["MESH2D", "NUM_MATERIALS_PER_ELEM 2"]
+    for a in (y * (columns + 1) + x for y in range(rows) for x in range(columns)):
+        b, c, d = a + 1, a + columns + 2, a + columns + 1
+        for cell in ((a, b, c), (a, c, d)) if sum(nodes[a]) % 2 else ((a, b, d), (b, c, d)):
+            x, y = (sum(nodes[node][axis] for node in cell) / 3 for axis in (0, 1))
+            corners = " ".join(str(node + 1) for node in cell)
+            lines.append(f"E3T {len(lines)} {corners} {int(x > 1)} {float(bed(x, y))!r}")
+    lines += [f"ND {number} {x} {y} 0.0" for number, (x, y) in enumerate(nodes, 1)]
+    return "\n".join([*lines, ""]).encode()
+
+
+CELL_2DM = basement(3, 2, lambda x, y: x * y)

@@ -6,7 +6,18 @@ import numpy as np
 import pytest
 
 import harness
-from foreign_meshes import QUADRATIC_2DM, QUADS, SMS_2DM, TRIANGLES, conditions, selafin
+from foreign_meshes import (
+    CODES,
+    DISCHARGE,
+    LEVEL,
+    QUADRATIC_2DM,
+    QUADS,
+    SMS_2DM,
+    TRIANGLES,
+    WALL,
+    conditions,
+    selafin,
+)
 from results import read_cells
 
 LAKE = """
@@ -63,9 +74,57 @@ def test_the_bed_of_a_selafin_file_is_never_guessed(convert):
 
 @pytest.mark.sanitize
 def test_liquid_boundaries_follow_the_conditions_file(convert, tmp_path):
-    (tmp_path / "a.cli").write_bytes(conditions())
+    (tmp_path / "a.cli").write_bytes(conditions(first=2))
     report = convert(selafin(), "a.slf", "--boundaries", "a.cli")
-    assert lengths(report) == {"liquid_1": 2, "liquid_2": 2, "wall": 6}
+    liquid = dict.fromkeys(["liquid_1", "liquid_2", "telemac_1", "telemac_2"], 2)
+    assert (lengths(report), report["notices"]) == ({**liquid, "wall": 6}, "")
+
+
+W, L, Q = WALL, LEVEL, DISCHARGE
+WEST = "discharge (codes 4 5), from (0, 2) to (0, 0)"
+EAST = "level (codes 5 4), from (3, 0) to (3, 2)"
+
+
+@pytest.mark.parametrize(
+    ("codes", "first", "listed"),
+    [
+        # The western boundary ends at the south-western node, and so comes last.
+        (CODES, 0, [f"telemac_2 = liquid_1: {WEST}", f"telemac_1 = liquid_2: {EAST}"]),
+        # A boundary that runs through that node comes first, wherever the rows start.
+        ([Q, Q, W, L, L, L, W, W, Q, Q], 2, [f"telemac_2 = liquid_1: {EAST}", "telemac_1 = liq"]),
+        # Two liquid boundaries meet.
+        ([W, Q, Q, L, L, L, W, W, W, W], 3, [f"telemac_2 = liquid_1: {EAST}", "telemac_1 = liq"]),
+    ],
+)
+@pytest.mark.parametrize("turn", [1, -1])
+def test_telemac_numbers_from_the_south_west(ressac, tmp_path, codes, first, listed, turn):
+    (tmp_path / "a.slf").write_bytes(selafin(cells=[cell[::turn] for cell in TRIANGLES]))
+    (tmp_path / "a.cli").write_bytes(b"# a comment\n" + conditions(codes, first))
+    done = ressac("convert", "a.slf", "a.msh", "--boundaries", "a.cli")
+    assert all(line in done.stdout for line in listed)
+    assert "liquid_1 is TELEMAC's boundary 2" in done.stderr
+
+
+def test_the_steering_file_s_numbers_give_the_flow_its_direction(convert, run, tmp_path):
+    (tmp_path / "a.cli").write_bytes(conditions())
+    convert(selafin(bed=lambda x, y: 12), "a.slf", "--boundaries", "a.cli")
+    case = LAKE + "[boundary.telemac_2]\ntype = inflow\ndischarge = 1\n"
+    case += "[boundary.telemac_1]\ntype = level\nsurface = 13\n"
+    overrides = {"mesh.file": "new/out.msh", "time.end": 200, "model.manning": 0.1}
+    cells = read_cells(run(case, overrides).snapshots[-1][1])
+    assert np.mean(cells["h"] * cells["velocity"][:, 0]) == pytest.approx(0.5, rel=0.02)
+
+
+@pytest.mark.parametrize("comment", [b"# Surveyed in May\n", b"\n$ 2 squares\r\n// by SMS\n"])
+def test_an_sms_mesh_may_start_with_comments(convert, comment):
+    assert convert(comment + SMS_2DM, "a.2dm") == convert(SMS_2DM, "a.2dm")
+
+
+def test_the_cards_that_are_passed_over_are_named(ressac, tmp_path):
+    (tmp_path / "a.2dm").write_bytes(SMS_2DM + b"SI 0\ne3t 9 10 20 60 1\n")
+    done = ressac("check", "a.2dm")
+    assert "not read: MESHNAME, BEGPARAMDEF, GM, ENDPARAMDEF" in done.stdout
+    assert ", e3t" in done.stdout and "its units are not SI" in done.stderr
 
 
 @pytest.mark.sanitize
@@ -120,7 +179,8 @@ BROKEN = [
     ("a.slf", selafin(cells=[(1, 2, 13)]), [], "element 1 uses node 13"),
     ("a.slf", GOOD, ["--bed", "Z"], "no variable 'Z' for the bed; it has VELOCITY U, BOTTOM"),
     ("a.slf", GOOD, ["--boundaries", "short.cli"], "short.cli: node 5 of the boundary has no row"),
-    ("a.2dm", SMS_2DM, ["--bed", "Z"], "not a Selafin file"),
+    ("a.2dm", SMS_2DM, ["--boundaries", "short.cli"], "not a Selafin file"),
+    ("a.2dm", SMS_2DM, ["--bed", "Z"], "z cannot be taken from 'Z'"),
     ("a.2dm", SMS_2DM.replace(b"ND 20 1 0 11", b"ND 20 1 0"), [], "a.2dm:9: the line ends where"),
     ("a.2dm", SMS_2DM.replace(b"ND 20", b"ND 21"), [], "a.2dm:4: node 20 has no ND card"),
     ("a.2dm", SMS_2DM.replace(b"ND 20", b"ND 10"), [], "a.2dm:9: node 10 is defined twice"),

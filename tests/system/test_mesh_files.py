@@ -278,3 +278,16 @@ def test_public_meshes(check, ressac, shared_data):
         assert counts(report) == expected, path
         area = float(row["area_xy"]) or float(row["special"].split("area there ")[1].split(")")[0])
         assert report["area"] == pytest.approx(area, rel=1e-10, abs=0), path
+
+
+@harness.cross(quick=2, form=[FORMS[0], FORMS[-1], *FORMS[1:-1]])
+def test_repeated_sections_add_up(check, form):
+    whole = msh(NODES, ELEMENTS, NAMES, **form)
+    assert check(whole + whole) == check(whole)
+    left = {tag: NODES[tag] for tag in (1, 2, 5, 6)}
+    right = {tag: NODES[tag] for tag in (5, 4, 3, 2)}
+    pieces = msh(left, [(7, 1, 2, 5, 6)], **form)
+    pieces += msh(right, [(7, 2, 3, 4), (7, 2, 5, 4)], first=2, **form)
+    report = check(pieces)
+    assert (report["nodes"], report["cells"], report["boundary_edges"]) == (6, 3, 6)
+    assert (report["regions"][0]["area"], report["notices"]) == (2, "")

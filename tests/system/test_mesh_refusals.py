@@ -49,7 +49,11 @@ BROKEN = {
     "cut": (GOOD[:-20], ":20: the file ends where an element's"),
     "binary cut": (BINARY[:-20], ": the file ends where an element's node should be"),
     "binary as text": (BINARY.replace(b"\n", b"\r\n"), "its line ends were converted"),
-    "two meshes": (GOOD + GOOD, "second $Nodes section"),
+    "two meshes": (GOOD + changed({3: (3, 0)}), "a file must hold one mesh"),
+    "regrouped": (
+        BLOCKS + msh(NODES, [(9, *nodes) for _, *nodes in ELEMENTS], version="4.1"),
+        "the physical groups of curve 1 are given or changed after $Elements",
+    ),
     "version": (GOOD.replace(b"2.2 0 8", b"3 0 8"), ":2: MSH version 3 cannot be read"),
     "version 1": (b"$NOD\n0\n$ENDNOD\n", "MSH 1"),
     "empty": (b"", ": the file is empty"),

@@ -85,7 +85,8 @@ static fault_t parse(const char *text, size_t size)
     mesh_t mesh;
     notes_t notes = {0};
     fault_t fault = {0};
-    const bool parsed = mesh_parse("a.msh", copy, size, &mesh, &notes, &fault);
+    const bool parsed =
+        mesh_build((mesh_source_t){"a.msh", copy, size, true, &notes, &fault}, NULL, NULL, &mesh);
     assert_int_equal(parsed, fault_clear(&fault));
     mesh_free(&mesh);
     notes_free(&notes);
