@@ -130,10 +130,10 @@ void vtk_grid_follow(vtk_grid_t *grid, const domain_t *domain, const vtk_layout_
     if (grid->domain && grid->revision == domain->revision)
         return;
     vtk_grid_free(grid);
-    *grid = (vtk_grid_t){.domain = domain,
-                         .revision = domain->revision,
-                         .merged = vtk_merges(domain, layout),
-                         .rows = rows_along_curve(domain)};
+    grid->domain = domain;
+    grid->revision = domain->revision;
+    grid->merged = vtk_merges(domain, layout);
+    grid->rows = rows_along_curve(domain);
     grid->points = points_number(domain, grid->rows);
     find_starts(grid);
 }

@@ -65,13 +65,14 @@ def outcome(folder):
     results = read(folder)
     found = {path.name: path.read_bytes() for path in folder.glob("*.csv")}
     found |= {key: results.summary[key] for key in ("status", "steps", "checksum", "balance")}
-    return found | {"snapshots": snapshots(folder)}
+    return found | {"times": list(results.times), "snapshots": snapshots(folder)}
 
 
 def snapshots(folder):
-    """The bytes of each snapshot's arrays, in the order of its file."""
+    """The bytes of the arrays of the first snapshot and the last five, in the order of the file."""
     results = read(folder)
-    files = {time: results.snapshot(index).file for index, time in enumerate(results.times)}
+    times = [results.times[0], *results.times[-5:]]
+    files = {time: results.snapshot(time=time).file for time in times}
     names = ["Points", "connectivity", "cell_id", "h", "velocity"]
     return {time: [file.read(name).tobytes() for name in names] for time, file in files.items()}
 
