@@ -3,22 +3,16 @@
 import re
 import unicodedata
 
-GREEK = dict(
-    zip(
-        "αβγδεϵζηθϑικλμµνξπϖρϱσςτυφϕχψωΓΔ∆ΘΛΞΠΣΥΦΨΩ",
-        "alpha beta gamma delta varepsilon epsilon zeta eta theta vartheta iota kappa lambda mu mu "
-        "nu xi pi varpi rho varrho sigma varsigma tau upsilon varphi phi chi psi omega Gamma Delta "
-        "Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega".split(),
-    )
+GREEK_NAMES = (
+    "alpha beta gamma delta varepsilon epsilon zeta eta theta vartheta iota kappa lambda mu mu nu "
+    "xi pi varpi rho varrho sigma varsigma tau upsilon varphi phi chi psi omega Gamma Delta Delta "
+    "Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
 )
+GREEK = dict(zip("αβγδεϵζηθϑικλμµνξπϖρϱσςτυφϕχψωΓΔ∆ΘΛΞΠΣΥΦΨΩ", GREEK_NAMES.split()))
 # TeX has no commands for the Greek letters that look like Latin ones.
-LOOK_ALIKES = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo"))  # noqa: RUF001
-SIGNS = dict(
-    zip(
-        "±×÷·≤≥≠≈∞∂∇√→←",  # noqa: RUF001
-        "pm times div cdot leq geq neq approx infty partial nabla surd rightarrow leftarrow".split(),
-    )
-)
+LOOK_ALIKES = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo"))
+SIGN_NAMES = "pm times div cdot leq geq neq approx infty partial nabla surd to gets"
+SIGNS = dict(zip("±×÷·≤≥≠≈∞∂∇√→←", SIGN_NAMES.split()))
 SPELLED = {
     "\\": r"\textbackslash{}",
     "^": r"\textasciicircum{}",

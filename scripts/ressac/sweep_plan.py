@@ -23,8 +23,8 @@ class Member:
 
 
 def normal_key(key: str) -> str:
-    """One spelling for all those that the program takes for the same SECTION.KEY. Letter case counts
-    only in a section's own name, as in [gauge.A], and in the keys of [geo]."""
+    """One spelling for all those that the program takes for the same SECTION.KEY. Letter case
+    counts only in a section's own name, as in [gauge.A], and in the keys of [geo]."""
     section, _, name = (part.strip() for part in key.rpartition("."))
     kind, dot, label = (part.strip() for part in section.partition("."))
     if len(label) > 1 and label[0] + label[-1] in ('""', "''", "“”", "\u2018\u2019"):
