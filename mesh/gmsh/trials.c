@@ -49,7 +49,7 @@ static bool run_trial(const gmsh_job_t *real, gmsh_process_t *meshing, double mo
 {
     static const char count_cells[] =
         "Printf(\"%.17g %g %g\", Mesh.NbTriangles + Mesh.NbQuadrangles, ressac_splits, "
-        "Mesh.Algorithm) > \"counts.txt\";\n";
+        "(Mesh.SubdivisionAlgorithm ? 0 : Mesh.Algorithm)) > \"counts.txt\";\n";
     if (signals_caught() || gmsh_process_wait(meshing, 0))
         return false;
     mesh_source_t source = *real->source;
