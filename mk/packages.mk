@@ -27,7 +27,7 @@ $(RATTLER)/bin/rattler-build:
 # The variables of this command line reach the recipe's make.
 conda: export RESSAC_MAKEFLAGS = $(filter-out BUILD=%,$(MAKEOVERRIDES))
 conda: dist $(RATTLER)/bin/rattler-build
-	PATH="$(RATTLER)/bin:$$PATH" RESSAC_VERSION=$(VERSION) \
+	PATH="$(RATTLER)/bin:$$PATH" RESSAC_VERSION=$(VERSION) RESSAC_BUILD_NUMBER=$$(date +%s) \
 	    RESSAC_ARCHIVE=$(abspath $(BUILD))/$(DIST).tar.gz rattler-build build -c conda-forge \
 	    --recipe scripts/packages/conda/recipe.yaml --output-dir $(CONDA_OUTPUT)
 

@@ -7,6 +7,8 @@ source:
   path: ${{ env.get("RESSAC_ARCHIVE") }}
 
 build:
+  # The time of the build. Under an earlier build's name, conda would install that one from its cache.
+  number: ${{ env.get("RESSAC_BUILD_NUMBER") }}
   script:
     env:
       MAKEFLAGS: ${{ env.get("RESSAC_MAKEFLAGS", default="") }}

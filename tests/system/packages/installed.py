@@ -61,7 +61,11 @@ def check(prefix, work, *, python=None, env=None, exports=True):
     def shell(*words):
         return harness.execute(["env", *words], cwd=work, env=active, timeout=600)
 
-    shell("mpirun", "-n", 2, "ressac", "run", cases / "shallow_water" / "dam_break.ini")
+    # The case's bound is for the mesh of the tests' Gmsh. A package's own Gmsh may make another.
+    case = cases / "shallow_water" / "dam_break.ini"
+    shell("ressac", "check", case)
+    harness.execute(["gmsh", "-2", case.with_name("channel.geo"), "-o", work / "channel.msh"])
+    shell("mpirun", "-n", 2, "ressac", "run", case, "--set=mesh.file=channel.msh")
     output = work / "dam_break.out"
     summary = json.loads((output / "summary.json").read_text())
     assert summary["ranks"] == 2 and summary["errors"]["h"]["l1"] < 0.0045

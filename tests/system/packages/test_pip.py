@@ -26,7 +26,7 @@ def sdist(folder):
 def git_url(_):
     if not (harness.ROOT / ".git").exists():
         pytest.skip("this source tree is not a git clone")
-    return f"git+{harness.ROOT.as_uri()}"
+    return harness.ROOT.as_uri().replace("file://", "git+file://localhost")  # old pips need a host
 
 
 @pytest.mark.parametrize(("source", "name"), [(sdist, "ressac[export]"), (git_url, "ressac[hdf5]")])
