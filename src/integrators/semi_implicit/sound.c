@@ -96,10 +96,10 @@ static void add_cell(const semi_implicit_t *scheme, lidx_t cell, const step_t *s
     sums[STRAINED_CELLS] += capacity * fabs(change) > STRONG_STRAIN * area;
 }
 
-// The liquid's law matters only to sound: where the flow has a hammer, or the step resolves waves.
+// The liquid's law matters only to sound: where the flow has a hammer, or time.dt resolves waves.
 static void check_liquid_law(const semi_implicit_t *scheme, const step_t *step)
 {
-    if (scheme->mix.default_liquid == 0)
+    if (scheme->mix.default_liquid == 0 || (scheme->sound_time == 0 && scheme->fixed_dt == 0))
         return;
     const double crossed =
         step->dt * sqrt(WATER_BULK_MODULUS / density_at(&scheme->mix, LIQUID, 0));
