@@ -104,7 +104,7 @@ def limits(campaign: Campaign) -> None:
         speed = abs(run.last().read("velocity_vapour")).max()
         share = run.summary["fallback_share"]
         rows.append([str(void), f"{run.error('void'):.2g}", f"{speed:.0f}", f"{share:.1%}"])
-    print_table(["Initial void", "L1", "Vapour's speed at the end (m/s)", "HLL"], rows)
+    print_table(["Initial void", "L1", "Vapour's speed at the end (m/s)", "Fallback"], rows)
 
 
 def failure(run: Run, void0: float) -> str:
