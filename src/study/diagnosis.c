@@ -49,10 +49,15 @@ static bool note_times(const track_t *track)
     return false;
 }
 
+static bool misses_the_curve(const study_t *study)
+{
+    return study->exact && study->curved && study_splits(study->plan);
+}
+
 static const char *likely_cause(const study_t *study, bool first_converges)
 {
     const study_plan_t *plan = study->plan;
-    if (study->exact && study->curved && study_splits(plan))
+    if (misses_the_curve(study))
         return "splitting cells keeps the first mesh's polygon for a curved boundary: with a .geo, "
                "add --remesh. Otherwise [exact] may not be the solution of this case";
     if (study->fixed_step && plan->dt_power == 0)
@@ -126,7 +131,7 @@ void diagnosis_print(const study_t *study, const track_t *track, const json_t *l
 {
     if (track->count < 2 || (!study->stops_when_steady && note_times(track)))
         return;
-    if (!note_growth(study, track, levels))
+    if (!note_growth(study, track, levels) || misses_the_curve(study))
         note_stall(study, track, levels);
     if (track == study->tracks && !study->exact && study->curved && study->from_script &&
         study_splits(study->plan))

@@ -53,7 +53,8 @@ static double correct_cell(semi_implicit_t *scheme, lidx_t cell, const step_t *s
             swept[k] += positive_part(outward * flow->velocity[k]);
             leaving[k] += positive_part(outward * flow->flux[k]);
         }
-        divergence += outward * liquid_velocity_without_drift(flow, q);
+        if (scheme->order == 2)
+            divergence += outward * liquid_velocity_without_drift(flow, q);
         spread += 0.5 * fabs(outward) * flow->wave_speed;
     }
     const bool is_line = scheme->domain->mesh.dimension == 1;

@@ -64,8 +64,8 @@ static inline void couple(double *values, double kept, double quality)
 
 // The void that weights the volume flux, from the velocities under the estimated `rise` of
 // pressure.
-static inline void set_edge_void(semi_implicit_t *scheme, lidx_t edge, const primitives_t *q,
-                                 double rise, double dt)
+POINTWISE void set_edge_void(semi_implicit_t *scheme, lidx_t edge, const primitives_t *q,
+                             double rise, double dt)
 {
     edge_flow_t *flow = &scheme->flows[edge];
     const double *f = q->fraction;
@@ -73,10 +73,15 @@ static inline void set_edge_void(semi_implicit_t *scheme, lidx_t edge, const pri
     const double liquid = flow->velocity[LIQUID] - flow->mobility[LIQUID] * rise;
     const double vapour = flow->velocity[VAPOUR] - flow->mobility[VAPOUR] * rise;
     const double share = flow->response.drift_share, drift = share * (vapour - liquid);
-    const vector_t normal = scheme->edges[edge].normal;
-    const vector_t slip = difference(q->velocity[VAPOUR], q->velocity[LIQUID]);
-    semi_implicit_trace_liquid(scheme, edge,
-                               combine(share, slip, drift - share * dot(slip, normal), normal), dt);
+    const edge_shape_t *e = &scheme->edges[edge];
+    if (scheme->order == 2) {
+        const vector_t slip = difference(q->velocity[VAPOUR], q->velocity[LIQUID]);
+        const double missing = drift - share * dot(slip, e->normal);
+        semi_implicit_trace_liquid(scheme, edge, combine(share, slip, missing, e->normal), dt);
+    } else {
+        flow->liquid[0] = scheme->nodes[e->left].fraction[LIQUID];
+        flow->liquid[1] = scheme->nodes[e->right].fraction[LIQUID];
+    }
 
     const double bias = MAX_VOID_BIAS * lesser(f[LIQUID], f[VAPOUR]);
     const double upwind = 1 - upwind_liquid(flow, liquid, drift);

@@ -88,7 +88,7 @@ void semi_implicit_trace_liquid(semi_implicit_t *scheme, lidx_t edge, vector_t d
         const double *own = scheme->nodes[node].fraction;
         const double rise = scheme->nodes[nodes[!side]].fraction[VAPOUR] - own[VAPOUR];
         scheme->flows[edge].liquid[side] =
-            scheme->order == 2 && node < scheme->domain->mesh.cell_count
+            node < scheme->domain->mesh.cell_count
                 ? liquid_on_edge(scheme, node, scheme->offsets[edge][side], rise, drift, dt)
                 : own[LIQUID];
     }

@@ -234,8 +234,8 @@ void semi_implicit_volume_fluxes(semi_implicit_t *scheme, const step_t *step);
 double semi_implicit_correct(semi_implicit_t *scheme, const step_t *step);   // this rank's CFL rate
 lidx_t semi_implicit_transport(semi_implicit_t *scheme, const step_t *step); // a failed cell
 
-// reconstruct.c: sets an edge's `liquid`. The void moves at `drift` through the liquid. Not
-// collective.
+// reconstruct.c: sets an edge's `liquid` at order 2. The void moves at `drift` through the liquid.
+// Not collective.
 void semi_implicit_trace_liquid(semi_implicit_t *scheme, lidx_t edge, vector_t drift, double dt);
 
 // pressure.c

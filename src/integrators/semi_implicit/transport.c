@@ -43,7 +43,7 @@ void semi_implicit_volume_fluxes(semi_implicit_t *scheme, const step_t *step)
         const primitives_t *l = &scheme->nodes[e->left], *r = &scheme->nodes[e->right];
         const bool is_inner = edge < inner_count;
         if (is_inner)
-            damp_void_waves(flow, l, r, e->distance, step);
+            damp_void_waves(flow, l, r, e->distance, scheme->order, step);
         const double total = by_volume(flow->void_fraction, flow->velocity);
         flow->flux[LIQUID] =
             !is_inner && imposes_velocity(scheme->boundary[edge - inner_count].condition)
@@ -124,10 +124,12 @@ static vector_t viscous_force(const semi_implicit_t *scheme, lidx_t cell)
     const vectors_t velocities = scheme->forced[LIQUID];
     vector_t force = {0};
     for (int side = 0; side < sides->count; side++) {
+        const double speed = scheme->flows[sides->list[side].edge].viscosity.velocity;
+        if (speed == 0)
+            continue;
         const lidx_t other = sides->list[side].neighbour;
         const double mass =
             lesser(scheme->nodes[cell].mass[LIQUID], scheme->nodes[other].mass[LIQUID]);
-        const double speed = scheme->flows[sides->list[side].edge].viscosity.velocity;
         force = combine(1, force, 0.5 * fabs(sides->list[side].outward) * speed * mass,
                         difference(vector_at(velocities, other), vector_at(velocities, cell)));
     }

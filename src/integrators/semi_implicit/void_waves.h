@@ -44,12 +44,14 @@ static inline double upwind_liquid(const edge_flow_t *flow, double liquid, doubl
 
 // With drag, the void outruns both inertial waves, and the liquid's inertia then acts as a negative
 // diffusion, which breaks a cloud of bubbles into roll waves of the mesh's size. This is 1.5 times
-// the viscosity that cancels it. `impulse` is tau / d.
+// the viscosity that cancels it.
 static inline double roll_viscosity(const edge_flow_t *flow, const double *f, double ratio,
-                                    double slip, double impulse)
+                                    double slip, double tau, double distance)
 {
-    const double wanted =
-        3 * f[VAPOUR] * f[LIQUID] * square(f[LIQUID]) * flow->kept * impulse * slip / ratio;
+    if (flow->dragged == 0)
+        return 0;
+    const double wanted = 3 * f[VAPOUR] * f[LIQUID] * square(f[LIQUID]) * flow->kept * tau * slip /
+                          (ratio * distance);
     return square(flow->dragged) * slip * lesser(wanted, MAX_ROLL_VISCOSITY);
 }
 
@@ -65,27 +67,31 @@ static inline double evenness(double left, double right)
 // The slower wave has negative energy, so errors in the vapour's momentum feed it, with the gain
 // sqrt(rho_v / rho_l) f_l / f_v. One error is the viscosity of the vapour's upwinding. The other is
 // of phase, and grows with the slip's Courant number: the void moves through the vapour at s.
+// At order 1 the liquid's own upwinding does some or all of the damping.
 static inline void damp_void_waves(edge_flow_t *flow, const primitives_t *l, const primitives_t *r,
-                                   double distance, const step_t *step)
+                                   double distance, int order, const step_t *step)
 {
     const double f[] = {[LIQUID] = 1 - flow->void_fraction, [VAPOUR] = flow->void_fraction};
     const double ratio =
         (l->density[VAPOUR] + r->density[VAPOUR]) / (l->density[LIQUID] + r->density[LIQUID]);
     const double inertia = flow->response.inertia_share, spread = sqrt(inertia * ratio);
-    const double gain =
-        evenness(l->fraction[VAPOUR], r->fraction[VAPOUR]) *
-        lesser(spread * f[LIQUID] / (f[VAPOUR] + TINY), MAX_WAVE_GAIN * sqrt(inertia));
+    double gain = spread * f[LIQUID] / (f[VAPOUR] + TINY);
+    if (square(gain) > square(MAX_WAVE_GAIN) * inertia)
+        gain = MAX_WAVE_GAIN * sqrt(inertia);
+    gain *= evenness(l->fraction[VAPOUR], r->fraction[VAPOUR]);
 
     const double *u = flow->velocity, per_speed = step->dt / distance;
     const double slip = fabs(u[VAPOUR] - u[LIQUID]), vapour = fabs(u[VAPOUR]);
     const double upwinding = lesser(0.5 * vapour * positive_part(1 - vapour * per_speed), slip);
     const double phase = 0.5 * square(f[LIQUID]) * slip * lesser(slip * per_speed, 2);
-    const double inertial = gain * (upwinding + phase);
+    const double liquid = fabs(u[LIQUID]);
+    const double given = order == 1 ? 0.5 * liquid * positive_part(1 - liquid * per_speed) : 0;
+    const double inertial = positive_part(gain * (upwinding + phase) - given);
 
     viscosities_t *speeds = &flow->viscosity;
-    speeds->face = positive_part(gain * slip - fabs(u[LIQUID]));
+    speeds->face = positive_part(gain * slip - liquid);
     speeds->fraction =
-        VOID_SHARE * inertial + roll_viscosity(flow, f, ratio, slip, step->tau / distance);
+        VOID_SHARE * inertial + roll_viscosity(flow, f, ratio, slip, step->tau, distance);
     speeds->velocity = VELOCITY_SHARE * inertial;
     flow->wave_speed =
         greater(speeds->face + greater(speeds->fraction, speeds->velocity), spread * slip);
