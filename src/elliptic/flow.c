@@ -122,9 +122,7 @@ void flow_supply(flow_t *flow, interval_t step, double *supply, fault_t *fault)
         const well_t *well = &aquifer->wells.list[k];
         const double rate = field_at(well->rate, well->at, 0, fault);
         if (rate > 0)
-            well_spread(well,
-                        rate * forcing_mean(flow->problem, well->carried, well->at, step, fault),
-                        supply);
+            well_spread(well, rate * forcing_mean(well->carried, well->at, step, fault), supply);
     }
 }
 
@@ -137,7 +135,7 @@ bool flow_well(const flow_t *flow, const char *section, int index, interval_t st
     *share = (flow_well_t){well->cells[index],
                            well->share * field_at(well->rate, well->at, 0, fault), 0};
     if (share->water > 0)
-        share->entering = forcing_mean(flow->problem, well->carried, well->at, step, fault);
+        share->entering = forcing_mean(well->carried, well->at, step, fault);
     return true;
 }
 

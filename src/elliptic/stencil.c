@@ -130,13 +130,13 @@ point_t stencil_position(const stencil_t *stencil, const mesh_t *mesh, lidx_t ce
     return point;
 }
 
-static double value_over(const problem_t *problem, const condition_t *condition, point_t at,
-                         interval_t step, double theta, fault_t *fault)
+static double value_over(const condition_t *condition, point_t at, interval_t step, double theta,
+                         fault_t *fault)
 {
     if (!condition->field)
         return 0;
     if (condition->kind != CONDITION_DIRICHLET)
-        return forcing_mean(problem, condition->field, at, step, fault);
+        return forcing_mean(condition->field, at, step, fault);
     return (theta < 1 ? (1 - theta) * field_at(condition->field, at, step.from, fault) : 0) +
            (theta > 0 ? theta * field_at(condition->field, at, step.to, fault) : 0);
 }
@@ -153,8 +153,7 @@ void stencil_set_boundary(const stencil_t *stencil, const graph_t *graph, const 
         double *halves = &nodes[conditions_node(conditions, graph, edge)];
         for (int half = 0; half < 2; half++) {
             const point_t at = conditions_point(graph, edge, half ? 1 - inset : inset);
-            halves[half] =
-                *known ? **known : value_over(problem, condition, at, step, theta, fault);
+            halves[half] = *known ? **known : value_over(condition, at, step, theta, fault);
             if (!condition->field || !field_varies_in_space(condition->field))
                 *known = halves;
         }

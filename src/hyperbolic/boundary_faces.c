@@ -95,12 +95,11 @@ static void take_values(boundary_faces_t *faces, const problem_t *problem, inter
             if (!field || !(all || field_varies_in_time(field)))
                 continue;
             const bool uniform = !field_varies_in_space(field);
-            const double value =
-                uniform ? forcing_mean(problem, field, (point_t){0}, step, fault) : 0;
+            const double value = uniform ? forcing_mean(field, (point_t){0}, step, fault) : 0;
             for (lidx_t s = 0; s < condition->count; s++) {
                 boundary_face_t *face = &faces->list[condition->sides[s]];
                 face->boundary.values[k] =
-                    uniform ? value : forcing_mean(problem, field, face->midpoint, step, fault);
+                    uniform ? value : forcing_mean(field, face->midpoint, step, fault);
             }
         }
 }

@@ -126,10 +126,8 @@ static double mean_over(const signal_t *f, interval_t step)
     return mean;
 }
 
-double forcing_mean(const problem_t *problem, field_t *field, point_t point, interval_t step,
-                    fault_t *fault)
+double forcing_mean(field_t *field, point_t point, interval_t step, fault_t *fault)
 {
-    (void)problem;
     if (!field_varies_in_time(field))
         return field_at(field, point, step.from, fault);
     signal_t f = {.field = field, .point = point, .fault = fault};
@@ -137,10 +135,9 @@ double forcing_mean(const problem_t *problem, field_t *field, point_t point, int
     return mean_over(&f, step);
 }
 
-double forcing_cell_mean(const problem_t *problem, property_t *property, lidx_t cell, point_t point,
-                         interval_t step, fault_t *fault)
+double forcing_cell_mean(property_t *property, lidx_t cell, point_t point, interval_t step,
+                         fault_t *fault)
 {
-    (void)problem;
     signal_t f = {.property = property, .cell = cell, .point = point, .fault = fault};
     set_spacing(&f, step);
     return mean_over(&f, step);

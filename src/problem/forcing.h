@@ -14,12 +14,11 @@ typedef struct {
 } interval_t;
 
 // Faults are those of field_at and property_at. Not collective.
-double forcing_mean(const problem_t *problem, field_t *field, point_t point, interval_t step,
-                    fault_t *fault);
+double forcing_mean(field_t *field, point_t point, interval_t step, fault_t *fault);
 
 // The same for a property, at a point of a cell.
-double forcing_cell_mean(const problem_t *problem, property_t *property, lidx_t cell, point_t point,
-                         interval_t step, fault_t *fault);
+double forcing_cell_mean(property_t *property, lidx_t cell, point_t point, interval_t step,
+                         fault_t *fault);
 
 // Sets `means` at the centroids of the first `count` local cells.
 void forcing_cell_means(const problem_t *problem, property_t *property, lidx_t count,

@@ -13,8 +13,8 @@ leaf_sample_t leaf_sample_cell(const leaf_request_t *request, const mesh_t *mesh
 {
     property_t *property = request->property;
     const point_t at = geometry_centroid(mesh, cell);
-    leaf_sample_t sample = {.value = forcing_cell_mean(request->problem, property, cell, at,
-                                                       request->when, request->fault)};
+    leaf_sample_t sample = {
+        .value = forcing_cell_mean(property, cell, at, request->when, request->fault)};
     sample.bottom = sample.top = sample.value;
     if (request->finds_start)
         sample.start = property_at(property, cell, at, 0, request->fault);

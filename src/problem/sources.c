@@ -152,7 +152,7 @@ void sources_add(sources_t *sources, const problem_t *problem, interval_t step, 
         for (covered_t *covered = disc->cells; covered < disc->cells + disc->count; covered++)
             covered->before = values[covered->cell];
     for (disc_t *disc = sources->list; disc < sources->list + sources->count; disc++) {
-        disc->mean_rate = forcing_mean(problem, disc->rate, disc->centre, step, fault);
+        disc->mean_rate = forcing_mean(disc->rate, disc->centre, step, fault);
         for (lidx_t i = 0; i < disc->count; i++)
             values[disc->cells[i].cell] += disc->mean_rate * disc->cells[i].share;
     }

@@ -5,7 +5,7 @@ import random
 
 import numpy as np
 import pytest
-from two_fluid_draws import drag_in_still_liquid
+from random_cases.bubbles import drag_in_still_liquid
 
 from harness import CASES
 

@@ -95,7 +95,7 @@ static void take_values(const problem_t *problem, boundary_edge_t *edge, interva
     for (int key = 0; key < STATE_KEYS; key++) {
         field_t *field = edge->condition->fields[key];
         if (field && (all || field_varies_in_time(field)))
-            edge->values[key] = forcing_mean(problem, field, edge->midpoint, step, fault);
+            edge->values[key] = forcing_mean(field, edge->midpoint, step, fault);
     }
 }
 

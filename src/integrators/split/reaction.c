@@ -46,9 +46,8 @@ static double rate_at(const cell_source_t *s, double c)
     fault_t fault;
     fault.status = STATUS_DONE;
     property_set_variables(s->source, s->cell, &c);
-    const double rate =
-        s->varies ? forcing_cell_mean(s->problem, s->source, s->cell, s->at, s->step, &fault)
-                  : property_at(s->source, s->cell, s->at, 0, &fault);
+    const double rate = s->varies ? forcing_cell_mean(s->source, s->cell, s->at, s->step, &fault)
+                                  : property_at(s->source, s->cell, s->at, 0, &fault);
     return fault_clear(&fault) ? rate / s->capacity : NAN;
 }
 

@@ -107,8 +107,7 @@ static bool well_flow(const solver_t *solver, const char *section, int index, in
     const well_t *well = wells_find(&scheme->wells, section, index);
     flow_well_t share;
     if (well) {
-        flow->rates[0] =
-            well->share * forcing_mean(scheme->problem, well->rate, well->at, step, fault);
+        flow->rates[0] = well->share * forcing_mean(well->rate, well->at, step, fault);
         return true;
     }
     if (!scheme->advection.flow ||

@@ -96,7 +96,7 @@ static void set_sources(theta_t *scheme, interval_t step, fault_t *fault)
                                (scheme->advection.flow ? scheme->supply[cell] : 0);
     for (int k = 0; k < scheme->wells.count; k++) {
         const well_t *well = &scheme->wells.list[k];
-        well_spread(well, forcing_mean(problem, well->rate, well->at, step, fault), scheme->source);
+        well_spread(well, forcing_mean(well->rate, well->at, step, fault), scheme->source);
     }
 }
 

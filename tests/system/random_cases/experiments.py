@@ -4,10 +4,12 @@ A run that gives a notice of its fault is honest, and is excused from the demand
 down is not.
 """
 
+import random
 import re
 
 import numpy as np
 
+from .bubbles import drag_in_still_liquid
 from .draws import MODELS, WRITTEN, Draw
 from harness import assert_meets
 
@@ -179,7 +181,14 @@ def turning_the_mesh_changes_little(lab, seed):
     assert_meets(change, 0.01, 0.03 if (draw.name, draw.kind) == ("two_fluid", "slivers") else None)
 
 
+def bubbles_rise_through_still_liquid(lab, seed):
+    text, check = drag_in_still_liquid(random.Random(f"drag {seed}"))
+    print(text)
+    check(lab.run(text))
+
+
 ALL = [
+    bubbles_rise_through_still_liquid,
     a_closed_basin_gains_no_energy,
     a_riemann_problem_makes_no_new_extremes,
     a_steady_state_forgets_its_start,
