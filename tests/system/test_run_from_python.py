@@ -167,8 +167,7 @@ def test_petsc_gets_its_options(capsys):
 @pytest.mark.verify
 def test_the_manuals_examples_run(tmp_path):
     (tmp_path / "cases").symlink_to(harness.CASES)
-    page = (harness.ROOT / "docs" / "recipes.md").read_text(encoding="utf-8")
-    page = page.partition("## Running from Python")[2]
+    page = (harness.ROOT / "docs" / "python.md").read_text(encoding="utf-8")
     script = "".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL))
     done = harness.execute([sys.executable, "-c", script], env=harness.PYTHON_ENVIRONMENT)
     assert done.stdout.count("results are in") == 2 and done.stderr == ""
