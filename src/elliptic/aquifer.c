@@ -33,8 +33,8 @@ static bool read_inflows(aquifer_t *aquifer, const stencil_input_t *input, const
         const double rate = field_at(well->rate, well->at, 0, fault);
         well_spread(well, fabs(rate), rate > 0 ? field->source : field->withdrawal);
     }
-    stencil_set_boundary(&aquifer->stencil, &aquifer->graph, problem, &aquifer->conditions,
-                         (interval_t){0}, 1, aquifer->balance.nodes, fault);
+    stencil_set_boundary(&aquifer->stencil, &aquifer->graph, &aquifer->conditions, (interval_t){0},
+                         1, aquifer->balance.nodes, fault);
     property_t *density = medium_read_steady(problem, layout->section, layout->source_key, fault);
     ALLOC(aquifer->spread, domain->owned);
     if (fault_clear(fault))

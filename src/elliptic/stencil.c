@@ -141,7 +141,7 @@ static double value_over(const condition_t *condition, point_t at, interval_t st
            (theta > 0 ? theta * field_at(condition->field, at, step.to, fault) : 0);
 }
 
-void stencil_set_boundary(const stencil_t *stencil, const graph_t *graph, const problem_t *problem,
+void stencil_set_boundary(const stencil_t *stencil, const graph_t *graph,
                           const conditions_t *conditions, interval_t step, double theta,
                           double *nodes, fault_t *fault)
 {

@@ -75,7 +75,7 @@ point_t stencil_position(const stencil_t *stencil, const mesh_t *mesh, lidx_t ce
 
 // Sets the boundary's nodes for a step. Fluxes and what flows in take their means over it. A
 // Dirichlet value is a state, and is weighted between the two ends as the theta scheme weights c.
-void stencil_set_boundary(const stencil_t *stencil, const graph_t *graph, const problem_t *problem,
+void stencil_set_boundary(const stencil_t *stencil, const graph_t *graph,
                           const conditions_t *conditions, interval_t step, double theta,
                           double *nodes, fault_t *fault);
 

@@ -107,8 +107,8 @@ static bool sample_data(theta_t *scheme, interval_t step, bool all, fault_t *fau
     if (sources)
         set_sources(scheme, step, fault);
     if (boundary)
-        stencil_set_boundary(&scheme->stencil, &scheme->graph, scheme->problem, &scheme->conditions,
-                             step, scheme->theta, scheme->balance.nodes, fault);
+        stencil_set_boundary(&scheme->stencil, &scheme->graph, &scheme->conditions, step,
+                             scheme->theta, scheme->balance.nodes, fault);
     return !(sources || boundary) || comm_agree(&scheme->problem->domain.comm, fault);
 }
 
