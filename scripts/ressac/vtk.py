@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import vtkhdf
-from .common import reading
+from .common import BAD_INPUT, Fault, reading
 
 Array = NDArray[Any]
 
@@ -73,10 +73,17 @@ class Piece:
             return values.reshape(-1, width)[:, :2] if width > 1 else values
 
 
+def launch_of(path: Path) -> int | None:
+    """Tells apart the launches into a snapshot's folder, each of which writes its case.ini anew."""
+    cases = (folder / "case.ini" for folder in list(path.absolute().parents)[:2])
+    return next((case.stat().st_mtime_ns for case in cases if case.exists()), None)
+
+
 class Snapshot:
     """One .pvtu file, or one step of a .vtkhdf file. A vector has two components."""
 
     def __init__(self, path: Path, step: int | None = None) -> None:
+        self.path, self.launch = path, launch_of(path)
         self.pieces: list[Piece | vtkhdf.Step]
         if step is not None:
             whole = vtkhdf.Step(path, step)
@@ -92,11 +99,17 @@ class Snapshot:
             if not self.pieces:
                 raise ValueError("it has no pieces")
 
+    def _check_launch(self) -> None:
+        if launch_of(self.path) != self.launch:
+            raise Fault(BAD_INPUT, f"{self.path}: a later run has used its folder; read it again")
+
     def read(self, name: str) -> Array:
+        self._check_launch()
         return np.concatenate([piece.read(name) for piece in self.pieces])
 
     def cells(self, batch: int = 1 << 18) -> Iterator[Cells]:
         """The outlines in batches, since all at once would take several times the file's size."""
+        self._check_launch()
         first = 0
         for piece in self.pieces:
             points, nodes, ends = map(piece.read, ("Points", "connectivity", "offsets"))

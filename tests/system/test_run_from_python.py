@@ -101,6 +101,10 @@ def test_a_later_run_does_not_pass_for_an_earlier_one():
     assert (first.gauges["a.h"][0], second.snapshot()["h"][0]) == (1, 2)
     with pytest.raises(package.Fault, match="have been replaced"):
         first.snapshot()
+    held = second.snapshot()
+    package.run(case, set={"initial.h": 3})
+    with pytest.raises(package.Fault, match="a later run has used its folder"):
+        held["h"]
 
 
 def start_endless_run(ranks, launcher=None):
