@@ -85,8 +85,7 @@ static void list_faces(boundary_faces_t *faces, const problem_t *problem, const 
     }
 }
 
-static void take_values(boundary_faces_t *faces, const problem_t *problem, interval_t step,
-                        bool all, fault_t *fault)
+static void take_values(boundary_faces_t *faces, interval_t step, bool all, fault_t *fault)
 {
     for (int c = 0; c < faces->condition_count; c++)
         for (int k = 0; k < MODEL_WIDTH; k++) {
@@ -133,7 +132,7 @@ bool boundary_faces_relist(boundary_faces_t *faces, const problem_t *problem, co
     list_faces(faces, problem, model);
     for (boundary_face_t *face = faces->list; face < faces->list + faces->count; face++)
         fields_near_cell(fields, face->cell, face->midpoint, face->boundary.fields);
-    take_values(faces, problem, (interval_t){0}, true, fault);
+    take_values(faces, (interval_t){0}, true, fault);
     return fault_clear(fault);
 }
 
@@ -162,11 +161,10 @@ lidx_t boundary_faces_find(const boundary_faces_t *faces, lidx_t cell, int side)
     return low;
 }
 
-void boundary_faces_refresh(boundary_faces_t *faces, const problem_t *problem, interval_t step,
-                            fault_t *fault)
+void boundary_faces_refresh(boundary_faces_t *faces, interval_t step, fault_t *fault)
 {
     if (faces->varies_in_time)
-        take_values(faces, problem, step, false, fault);
+        take_values(faces, step, false, fault);
 }
 
 void boundary_faces_watch(const boundary_faces_t *faces, forcing_t *forcing)

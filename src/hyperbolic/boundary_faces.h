@@ -52,7 +52,6 @@ bool boundary_faces_relist(boundary_faces_t *faces, const problem_t *problem, co
 lidx_t boundary_faces_find(const boundary_faces_t *faces, lidx_t cell, int side);
 
 // Takes the means over a step of the values that vary. Not collective.
-void boundary_faces_refresh(boundary_faces_t *faces, const problem_t *problem, interval_t step,
-                            fault_t *fault);
+void boundary_faces_refresh(boundary_faces_t *faces, interval_t step, fault_t *fault);
 
 void boundary_faces_watch(const boundary_faces_t *faces, forcing_t *forcing);

@@ -46,7 +46,7 @@ static bool take_sources(fields_t *fields, const problem_t *problem, const model
         for (lidx_t cell = 0; cell < cells; cell++)
             field->values[cell] = field->uniform;
     }
-    sources_add(&fields->sources, problem, (interval_t){0}, field->values, fault);
+    sources_add(&fields->sources, (interval_t){0}, field->values, fault);
     return comm_agree(&problem->domain.comm, fault);
 }
 

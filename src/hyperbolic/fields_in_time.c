@@ -117,7 +117,7 @@ void fields_refresh(fields_t *fields, const problem_t *problem, interval_t step,
         note_plateau(field, step);
     }
     if (adds)
-        sources_add(&fields->sources, problem, step, gains->values, fault);
+        sources_add(&fields->sources, step, gains->values, fault);
 }
 
 static void watch_unsettled(const cell_field_t *field, forcing_t *forcing)

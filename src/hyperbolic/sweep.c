@@ -65,7 +65,7 @@ static void sweep_rank(operator_t *op, const sweep_t *sweep, step_result_t *resu
 
 void operator_refresh(operator_t *op, const sweep_t *sweep, interval_t when, fault_t *fault)
 {
-    boundary_faces_refresh(&op->boundary_faces, op->problem, when, fault);
+    boundary_faces_refresh(&op->boundary_faces, when, fault);
     fields_refresh(&op->fields, op->problem, when, fault);
     sections_share(&op->sections, sweep, op->problem);
     velocity_refresh(op, when, fault);

@@ -144,8 +144,7 @@ void sources_free(sources_t *sources)
     free(sources->list);
 }
 
-void sources_add(sources_t *sources, const problem_t *problem, interval_t step, double *values,
-                 fault_t *fault)
+void sources_add(sources_t *sources, interval_t step, double *values, fault_t *fault)
 {
     // Discs may overlap, so none adds before all have looked.
     for (const disc_t *disc = sources->list; disc < sources->list + sources->count; disc++)

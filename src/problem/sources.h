@@ -19,8 +19,7 @@ void sources_free(sources_t *sources);
 
 // Adds their means over a step, per unit area, to the values of the local cells. `remove` undoes
 // the last addition to the bit. Not collective.
-void sources_add(sources_t *sources, const problem_t *problem, interval_t step, double *values,
-                 fault_t *fault);
+void sources_add(sources_t *sources, interval_t step, double *values, fault_t *fault);
 void sources_remove(const sources_t *sources, double *values);
 
 // The index-th local cell from which a source drew in that step, or NO_INDEX if it has no more.

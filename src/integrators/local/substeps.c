@@ -141,7 +141,7 @@ static void sweep_classes(subcycle_t *cycle, int done, int due, bool with_ghosts
         sweep->time = cycle->step->when.from + done * cycle->step->dt;
         const double end = lesser(sweep->time + sweep->dt, cycle->step->when.to);
         if (tiles[c] < tiles[c + 1])
-            boundary_faces_refresh(&op->boundary_faces, op->problem, (interval_t){sweep->time, end},
+            boundary_faces_refresh(&op->boundary_faces, (interval_t){sweep->time, end},
                                    cycle->fault);
         operator_sweep_tiles(op, sweep, tiles[c], tiles[c + 1], with_ghosts,
                              &cycle->result->classes[c].own);

@@ -89,8 +89,7 @@ void semi_implicit_free_boundaries(semi_implicit_t *scheme)
     free(scheme->boundary);
 }
 
-static void take_values(const problem_t *problem, boundary_edge_t *edge, interval_t step, bool all,
-                        fault_t *fault)
+static void take_values(boundary_edge_t *edge, interval_t step, bool all, fault_t *fault)
 {
     for (int key = 0; key < STATE_KEYS; key++) {
         field_t *field = edge->condition->fields[key];
@@ -115,7 +114,7 @@ void semi_implicit_set_far_field(semi_implicit_t *scheme, fault_t *fault)
         if (!edge->condition->fields[KEY_P])
             edge->impedance = q->pressure / sound_speed(&scheme->mix, q) /
                               mixture_compressibility(&scheme->mix, q->fraction, q->density);
-        take_values(scheme->problem, edge, (interval_t){0}, true, fault);
+        take_values(edge, (interval_t){0}, true, fault);
     }
 }
 
@@ -149,7 +148,7 @@ void semi_implicit_set_ghosts(semi_implicit_t *scheme, interval_t step, fault_t 
         const edge_shape_t *e = &scheme->edges[scheme->graph.inner_count + b];
         boundary_edge_t *edge = &scheme->boundary[b];
         if (edge->condition->type != BOUNDARY_WALL)
-            take_values(scheme->problem, edge, step, false, fault);
+            take_values(edge, step, false, fault);
         scheme->nodes[e->right] =
             ghost_state(&scheme->mix, edge, &scheme->nodes[e->left], e->normal,
                         scheme->far_age + mean(step.from, step.to));
