@@ -83,6 +83,8 @@ console_t console_open(const run_t *run, const record_t *record)
     printf("%s (%s) on %" PRId64 " cells%s and %d rank%s\n", run->model, run->solver->scheme,
            run->problem.domain.total, run->problem.domain.adapts ? " at first" : "", run->comm.size,
            run->comm.size == 1 ? "" : "s");
+    if (run->mesh_reading)
+        printf("mesh %s: %s\n", run->mesh_name, run->mesh_reading);
     json_t *inputs = input_report(run->problem.config);
     input_report_print(inputs, stdout);
     json_decref(inputs);

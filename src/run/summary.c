@@ -190,6 +190,8 @@ json_t *summary_create(const run_t *run, const record_t *record, const fault_t *
         set_number(summary, "finest_cells", solver->finest_cells);
     if (run->crs.text)
         json_object_set_new(summary, "crs", json_text(run->crs.text));
+    if (run->mesh_reading)
+        json_object_set_new(summary, "mesh_read_as", json_text(run->mesh_reading));
     json_object_set_new(summary, "inputs", input_report(run->problem.config));
     json_object_set_new(summary, "ranks", json_integer(run->comm.size));
     json_object_set_new(summary, "steps", json_integer(solver->steps));

@@ -151,3 +151,9 @@ def test_a_view_gives_z_on_request(lake, ressac, tmp_path, form):
     cells = last_cells(lake(content, {"mesh.elevation": "my bed"}))
     assert cells["bed"] == pytest.approx(1 + cells["x"] + 2 * cells["y"])
     assert "no view 'bed'" in lake(content, {"mesh.elevation": "bed"}, status=2).stderr
+
+
+def test_the_run_says_where_z_came_from(lake):
+    result = lake(basement(2, 1, lambda x, y: 3 * y + 0.5), ranks=2)
+    reading = "SMS 2DM; z from the column after the cells' material, 1.5 to 2.5 m"
+    assert result.summary["mesh_read_as"] == reading and f"mesh: {reading}\n" in result.stdout
