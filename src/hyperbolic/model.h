@@ -144,7 +144,7 @@ struct model {
                          const double *neighbour, vector_t offset);
     const char *flow_doubt_notice;
 
-    // Adds notices at the end of a run, given the range of each conserved variable.
+    // Adds notices at the end of a run, given the range that each stored variable has had.
     void (*review)(const physics_t *p, const double *least, const double *most, notes_t *notes);
 
     // ---- The scheme
@@ -202,14 +202,11 @@ struct model {
     // Well-balanced fluxes that know of no bed take l and r after this has moved them onto one.
     void (*hydrostatic)(const physics_t *p, double *l, double *r);
 
-    // In the next four, `left` is what leaves l and `right` what enters r.
+    // In the next three, `left` is what leaves l and `right` what enters r.
     // If the conserved state `star` stands on the edge; by default f(star). False sends the edge to
     // the fallback flux.
     bool (*star_flux)(const physics_t *p, const edge_t *edge, const double *l, const double *r,
                       const double *star, double *left, double *right);
-    // The same for a model with its own SRNHR predictor.
-    bool (*srnhr)(const physics_t *p, const double *l, const double *r, double theta, double *left,
-                  double *right);
     // Added to every flux, which then takes l and r as amended. Returns a speed that bounds dt.
     double (*edge_source)(const physics_t *p, const edge_t *edge, double *l, double *r,
                           double *left, double *right);

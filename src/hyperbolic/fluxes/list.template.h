@@ -23,7 +23,7 @@ LISTED(steger_warming, traits.splitting)
 #include "src/hyperbolic/fluxes/centred.template.h"
 LISTED(centred, traits.energy)
 #include "src/hyperbolic/fluxes/srnhr_weighted.template.h"
-LISTED(srnhr_weighted, CONSERVED == 1 && !traits.srnhr)
+LISTED(srnhr_weighted, CONSERVED == 1)
 #include "src/hyperbolic/fluxes/srnhr_implicit.template.h"
 LISTED(srnhr_implicit, traits.implicit_source)
 

@@ -23,10 +23,6 @@ POINTWISE void predict_state(const physics_t *p, const double *l, const double *
 POINTWISE void predicted_flux(const physics_t *p, const edge_t *edge, const double *l,
                               const double *r, double theta, flux_t *flux)
 {
-    if (traits.srnhr) {
-        flux->fall_back = !traits.srnhr(p, l, r, theta, flux->left, flux->right);
-        return;
-    }
     double star[CONSERVED];
     predict_state(p, l, r, theta, star);
     flux->fall_back = !star_flux(p, edge, l, r, star, flux->left, flux->right);

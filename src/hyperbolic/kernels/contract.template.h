@@ -34,8 +34,7 @@ POINTWISE void check_traits(void)
     REQUIRE(half_step_source, traits.half_step_supply);
     REQUIRE(has_sources, traits.source && !traits.configure);
     REQUIRE(released_maps, traits.recover_maps);
-    REQUIRE(star_flux,
-            !traits.srnhr && (traits.field_count > 0 || traits.path) && traits.primitives);
+    REQUIRE(star_flux, (traits.field_count > 0 || traits.path) && traits.primitives);
     REQUIRE(field_count, traits.fields);
     REQUIRE(complete, traits.auxiliary);
     REQUIRE(half_step, traits.auxiliary);
