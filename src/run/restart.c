@@ -206,8 +206,12 @@ static void check_identity(checkpoint_t *file, const char *path, const run_t *ru
         fault_input(fault, path, 0,
                     "was written on another mesh (%s, %" PRId64 " cells) than the case's (%s, "
                     "%" PRId64
-                    " cells); restart with the same mesh, refine and periodic boundaries",
-                    mesh, cells, run->mesh_name, domain->total);
+                    " cells); restart with the same mesh, refine and periodic boundaries%s",
+                    mesh, cells, run->mesh_name, domain->total,
+                    domain->mesh.labels.elevations
+                        ? ". Until version 0.2.0 a run took z from the nodes, and not from the "
+                          "cells: to continue one, set mesh.elevation = nodes"
+                        : "");
     if (checkpoint_has(file, "adapt") && !domain->adapts)
         fault_input(fault, path, 0,
                     "holds an adapted mesh; restart with the [adapt] that wrote it, or start a new "

@@ -107,3 +107,13 @@ def test_a_released_study_is_plotted(ressac, tmp_path, folder):
     shutil.copytree(folder, tmp_path / "study")
     ressac("plot", "study")
     assert (tmp_path / "study" / f"{folder.name}.png").stat().st_size > 10_000
+
+
+def test_a_released_run_on_cell_elevations_continues_on_those_of_the_nodes(run, tmp_path):
+    folder = RELEASED / "0.2.0" / "migrated" / "cell_elevations"
+    shutil.copytree(folder, tmp_path / "old.out")
+    case, restart = folder / "case.ini", {"output": "old.out", "args": ["--restart"]}
+    assert "set mesh.elevation = nodes" in run(case, status=2, **restart).stderr
+    stored = json.loads((folder / "summary.json").read_text())
+    opened = run(case, {"mesh.elevation": "nodes"}, **restart).summary
+    assert (opened["checksum"], opened["steps"]) == (stored["checksum"], stored["steps"])
