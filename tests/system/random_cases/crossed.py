@@ -18,6 +18,7 @@ from .grid import grid_cells, unit_grid, write_mesh
 LENGTH, WIDTH = 100.0, 40.0
 BEDS = {
     "flat": "0",
+    "cells": "z",
     "slope": "1 - 0.02 * X",
     "step": "(X > 47.3) * 0.8",
     "hills": "1.6 * exp(-((X - 55)^2 + (Y - 17)^2) / 150) - 0.004 * X",
@@ -120,7 +121,11 @@ class Writer:
             cells = [cell for cell in cells if not hole.issuperset(cell)]
         nodes = self.frame.place(LENGTH * x, WIDTH * y).ravel()
         mesh["file"] = "mesh.msh"
-        write_mesh(self.folder / "mesh.msh", index, nodes, cells, self.frame.renumbers and rng)
+        heights = None
+        if s.bed == "cells":
+            mesh["elevation"], heights = "ground", (0.8 * np.sin(9 * x) * np.cos(5 * y)).ravel()
+        shuffler = self.frame.renumbers and rng
+        write_mesh(self.folder / "mesh.msh", index, nodes, cells, shuffler, heights)
 
     def add_bed(self):
         s, bed = self.s, BEDS.get(self.s.bed, "terrain")

@@ -116,6 +116,8 @@ def draw(seed):
         setattr(s, key, rng.choice(each) if s.model == "shallow_water" else "")
     draw_sizes(s, rng)
     leave_out_refused(s, rng)
+    if s.bed == "hills" and s.mesh != "line" and rng.random() < 0.5:
+        s.bed = "cells"  # elevations on the cells of the mesh file
     return s
 
 

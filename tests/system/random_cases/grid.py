@@ -25,8 +25,9 @@ def grid_cells(shapes, index, rng):
         yield from rng.choice({"quad": cuts[:1], "triangle": cuts[1:], "mixed": cuts}[shapes])
 
 
-def write_mesh(path, index, nodes, cells, shuffler=None):
-    """`nodes` are complex. A random `shuffler` renumbers the nodes, the cells and their corners."""
+def write_mesh(path, index, nodes, cells, shuffler=None, heights=None):
+    """`nodes` are complex. A random `shuffler` renumbers the nodes, the cells and their corners.
+    With `heights` by node, the view `ground` has each cell's mean of them."""
     sides = index[:, 0], index[:, -1], index[0], index[-1]
     lines = [(tag, pair) for tag, row in enumerate(sides, 1) for pair in zip(row, row[1:])]
     columns = index.shape[1]
@@ -47,4 +48,10 @@ def write_mesh(path, index, nodes, cells, shuffler=None):
         text.append(
             f"{n} {len(corners) - 1} 2 {tag} {tag} " + " ".join(str(tags[k]) for k in corners)
         )
-    path.write_text("\n".join(map(str, [*text, "$EndElements\n"])))
+    text.append("$EndElements")
+    if heights is not None:
+        text += ["$ElementData", 1, '"ground"', 1, 0, 3, 0, 1, len(cells)]
+        for n, (_, corners) in enumerate(cells, len(lines) + 1):
+            text.append(f"{n} {heights[sorted(corners)].mean()}")
+        text.append("$EndElementData")
+    path.write_text("".join(f"{line}\n" for line in text))
