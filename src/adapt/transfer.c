@@ -155,13 +155,12 @@ static bool prolong(const operator_t *op, const parcel_t *whole, const parcel_t 
     return admissible;
 }
 
-// Finer ground on a shore holds another volume under the same level. Only a `where` that moves can
-// change the cells on a lake's shore, and the level is then kept, which the budget shows. With
-// sources, still water may be a puddle that has yet to flow, and the volume is always kept.
+// Finer ground on a shore holds another volume under the same level. Only a `where` that denies a
+// lake's shore the finest level lets its cells change, and the level is then kept, which the budget
+// shows. With sources, still water may be a puddle that has yet to flow, and the volume is kept.
 static bool keeps_level_on_shores(const adapt_t *adapt)
 {
-    return adapt->where && field_varies_in_time(adapt->where) &&
-           !adapt->op->model.has_source_totals;
+    return adapt->where && !adapt->op->model.has_source_totals;
 }
 
 static void fill_lake(const regrid_t *regrid, const parcel_t *whole, double level, bool is_shore,

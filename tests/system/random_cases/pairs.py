@@ -83,7 +83,7 @@ def budgets_close(trial):
     if s.model == "shallow_water" and not (s.rain or s.infiltration or s.source):
         volume = trial.summary["balance"]["volume"]
         is_rounding = abs(volume["sources"]) <= 1e-9 * max(volume["initial"], volume["final"], 1)
-        assert is_rounding or (s.where == "time" and trial.has_notice("the run itself"))
+        assert is_rounding or (s.where and trial.has_notice("the run itself"))
 
 
 def values_are_physical(trial):
