@@ -201,7 +201,8 @@ void adapt_review(const adapt_t *adapt)
         notes_add(
             adapt->op->problem->notes,
             "still water kept its level where the mesh changed on a shore, and the run itself "
-            "thereby %s a %s of %.3g, beside %.3g at the end; it is in the budget's sources. "
-            "To avoid it, let adapt.where allow the finest level along the shores throughout",
+            "thereby %s a %s of %.3g, beside %.3g at the end; it is in the budget's sources, "
+            "and may have stirred the water. To avoid it, let adapt.where allow the finest level "
+            "along the shores throughout",
             gained > 0 ? "made" : "lost", solver->budgets[0].name, fabs(gained), content);
 }

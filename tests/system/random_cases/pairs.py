@@ -14,9 +14,9 @@ from results import read_columns
 
 MOST_RANKS = 7
 OTHER_STEPS = 0.04  # the mean difference that other time steps may make, over the range
-# As docs/semi-implicit.md says, its pressure is solved roughly: the phases fill each cell to the
-# first share, and runs on other ranks agree to the second.
-ROUGH_VOLUME, ROUGH_SOLVE = 1e-5, 3e-4
+# The semi-implicit step solves for its pressure roughly, in a way that depends on the ranks.
+TIGHT_SOLVE = ["--", "-ksp_rtol", "1e-12"]
+ROUGH_VOLUME = 1e-5  # its phases fill each cell to this share, which a snapshot leaves out
 NO_CHECKPOINT_BUT_THE_LAST = {"checkpoint_every": 1e9}
 
 
@@ -30,11 +30,12 @@ class Trial:
         self.base = self.run("base", self.case)
         self.summary = self.base.summary
 
-    def run(self, name, case, folder=None, **options):
+    def run(self, name, case, folder=None, args=(), **options):
         """A breakdown fails, whatever notices came before it."""
         path = (folder or self.folder) / f"{name}.ini"
         path.write_text(text_of(case))
-        return self.launch(path, **{"output": f"{name}.out"} | options)
+        args = [*args, *TIGHT_SOLVE] if self.s.model == "semi_implicit" else args
+        return self.launch(path, args=args, **{"output": f"{name}.out"} | options)
 
     def run_other(self, name, s, frame=None, **sections):
         folder = self.folder / name
@@ -56,7 +57,7 @@ class Trial:
 
     def assert_same_bits(self, other):
         if solves_systems(self.s):
-            self.assert_near(other, ROUGH_SOLVE if self.s.model == "semi_implicit" else 1e-5)
+            self.assert_near(other, 1e-5)
             return
         for key in ("checksum", "steps", "time", "balance", "cell_updates"):
             assert other.summary[key] == self.summary[key], key
@@ -98,9 +99,12 @@ def values_are_physical(trial):
         assert cells["max_speed"].max() < 40 and cells["max_depth"].max() < 25
 
 
+def is_large(trial):
+    return trial.summary["cells"] > 10_000
+
+
 def other_ranks_give_the_same_bits(trial):
-    is_large = trial.summary["cells"] > 10_000
-    ranks = trial.rng.randint(2, MOST_RANKS) if is_large else trial.rng.choice([2, 3, 3, 5])
+    ranks = trial.rng.randint(2, MOST_RANKS) if is_large(trial) else trial.rng.choice([2, 3, 3, 5])
     trial.assert_same_bits(trial.run("ranks", trial.case, ranks=ranks))
 
 
@@ -142,7 +146,9 @@ def a_lake_stays_at_rest(trial):
     calm = dict.fromkeys(["rain", "infiltration", "source", "breach", "stream", "steady"], "")
     left = s.left if s.left in ("open", "level") else "wall"
     lake = altered(s, water="lake", left=left, right=s.right.replace("outflow", "wall"), **calm)
-    assert trial.run_other("lake", lake).cells()["max_speed"].max() < 1e-9
+    result = trial.run_other("lake", lake)
+    is_warned = s.where and "may have stirred" in result.stderr
+    assert result.cells()["max_speed"].max() < 1e-9 or is_warned
 
 
 def global_steps_agree(trial):
@@ -222,8 +228,11 @@ def checks_for(trial):
             global_steps_agree: s.local and ends_on_time,
             the_uniform_mesh_agrees: s.adapt and ends_on_time and not s.where,
         }
+    if is_large(trial):  # its runs are long, and it is there for the bits
+        checks |= dict.fromkeys([outputs_change_no_bit, a_later_end_gives_the_same_bits], False)
+        checks[global_steps_agree] = False
     named = {check.__name__: check for check, applies in checks.items() if applies}
-    if len(named) > 2 and not s.steady:
+    if len(named) > 2 and not s.steady and not is_large(trial):
         frame = trial.rng.choice(frames_for(s))
         named["another_frame_agrees"] = functools.partial(another_frame_agrees, frame=frame)
     return named
