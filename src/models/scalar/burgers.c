@@ -37,10 +37,14 @@ POINTWISE speeds_t law_slopes(const physics_t *p, double a, double b, double ris
 // factor of two. On one that stands still the predicted flux is zero, and c would pile up.
 #define STRONG_SHOCK_DIVISOR 3
 
+// In a steep fan the predicted flux could take more than the upwind cell holds, and change its
+// sign. Beside a wall such a cell would then drain without bound.
 POINTWISE bool law_trusts(const physics_t *p, double velocity, double l, double r, double star)
 {
-    (void)p, (void)star;
-    return (velocity * (l - r) <= 0) | (STRONG_SHOCK_DIVISOR * fabs(l - r) <= fabs(l + r));
+    const double closing = velocity * (l - r);
+    const bool keeps_sign = law_flux(p, star) <= fabs(l * r);
+    return ((closing >= 0) | keeps_sign) &
+           ((closing <= 0) | (STRONG_SHOCK_DIVISOR * fabs(l - r) <= fabs(l + r)));
 }
 
 POINTWISE double law_lift(const physics_t *p, double a, double b, double rise)
