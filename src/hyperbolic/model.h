@@ -31,7 +31,8 @@ typedef struct {
 typedef struct {
     double speeds[MODEL_WAVES];
     double u, v, c;
-    double scale; // of a variable that is a multiple of the pressure
+    double scale;   // of a variable that is a multiple of the pressure
+    double damping; // of a splitting: the largest eigenvalue of d(|B| w)/dw, if over the speeds
 } waves_t;
 
 // What a flux is told of an edge. Numbers stand for flags, which would not vectorise.

@@ -157,3 +157,32 @@ def test_toros_tubes_stay_positive(run, cases, flux, tube, bound, order):
     assert result.summary["errors"]["rho"]["l1"] < bound
     # A guard against regression. At order 2 the faces of a strong shock take the fallback too.
     assert result.summary["fallback_share"] < (0.02 if order == 1 else 0.05)
+
+
+RIPPLE = """
+[mesh]
+x = 0 10
+cells = 72
+[scheme]
+flux = steger_warming
+[time]
+steps = 300
+[boundary.left]
+type = periodic
+partner = right
+"""
+
+
+@pytest.mark.parametrize("law", ["ideal", "isothermal", "isentropic", "water"])
+def test_flux_vector_splitting_is_stable_in_a_slow_flow(run, law):
+    variable = "h" if law == "water" else "rho"
+    settings = {f"initial.{variable}": "1 + 0.001 * (x < 5)", "initial.u": 0.05}
+    settings |= {"model.name": "shallow_water"} if law == "water" else {"model.name": "euler"}
+    settings |= {} if law == "water" else {"model.law": law}
+    settings |= {"initial.p": "1 + 0.002 * (x < 3)"} if law == "ideal" else {}
+    assert abs(run(RIPPLE, settings).cells()[variable] - 1).max() < 0.003
+
+
+def test_a_steep_fan_of_burgers_keeps_its_sign(run):
+    fan = {"model.name": "burgers", "scheme.flux": "srnhr", "time.steps": 3}
+    assert run(RIPPLE, {**fan, "initial.c": "x < 5 ? 0.01 : 1"}).cells()["c"].min() >= 0

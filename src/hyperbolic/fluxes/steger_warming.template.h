@@ -3,15 +3,16 @@
 //
 //     flux = B_l+ w_l + B_r- w_r = (f_l + f_r) / 2 - (|B_r| w_r - |B_l| w_l) / 2.
 //
-// B is the Jacobian if the flux is homogeneous, as an ideal gas's is.
+// B is the Jacobian if the flux is homogeneous, as an ideal gas's is. In a slow flow the splitting
+// damps the momentum faster than sound travels, and that rate then bounds the step.
 #pragma once
 
 #include "src/hyperbolic/fluxes/waves.template.h"
 
 #define FLUX_steger_warming .keys = NULL
 
-// |B| w
-POINTWISE void split_part(const physics_t *p, const double *q, double *part)
+// Sets |B| w, and returns the splitting's damping.
+POINTWISE double split_part(const physics_t *p, const double *q, double *part)
 {
     const waves_t waves = traits.splitting(p, q);
     double w[CONSERVED], sizes[MODEL_WAVES];
@@ -20,6 +21,7 @@ POINTWISE void split_part(const physics_t *p, const double *q, double *part)
     for (int k = 0; k < traits.wave_count; k++)
         sizes[k] = fabs(waves.speeds[k]);
     traits.weigh_waves(p, &waves, sizes, w, part);
+    return waves.damping;
 }
 
 POINTWISE void flux_steger_warming(const physics_t *p, const edge_t *edge, const double *l,
@@ -29,8 +31,8 @@ POINTWISE void flux_steger_warming(const physics_t *p, const edge_t *edge, const
     edge_states_t states;
     hydrostatic_states(p, l, r, &states);
     double from_left[CONSERVED], from_right[CONSERVED];
-    split_part(p, states.l, from_left);
-    split_part(p, states.r, from_right);
+    const double damping =
+        greater(split_part(p, states.l, from_left), split_part(p, states.r, from_right));
     blend_fluxes(p, &states, (blend_t){0.5, 0.5, 0}, flux);
     UNROLLED
     for (int v = 0; v < CONSERVED; v++) {
@@ -38,7 +40,7 @@ POINTWISE void flux_steger_warming(const physics_t *p, const edge_t *edge, const
         flux->right[v] -= 0.5 * (from_right[v] - from_left[v]);
     }
     add_hydrostatic_paths(p, l, r, &states, flux);
-    flux->speed = largest_speed(p, l, r);
+    flux->speed = greater(largest_speed(p, l, r), damping);
     if (!traits.is_empty)
         return;
     // Where the flow runs away from an empty cell, the terms cancel only to rounding.

@@ -42,7 +42,10 @@ POINTWISE void model_weigh_waves(const physics_t *p, const waves_t *waves, const
 // A barotropic gas's pressure is its mass times p / rho.
 POINTWISE waves_t model_splitting(const physics_t *p, const double *q)
 {
-    return sound_waves(q[U], q[V], sqrt((IDEAL ? p->gamma : 1) * q[P] / q[RHO]));
+    const double gamma = IDEAL ? p->gamma : 1;
+    waves_t waves = sound_waves(q[U], q[V], sqrt(gamma * q[P] / q[RHO]));
+    waves.damping = 2 * waves.c / gamma;
+    return waves;
 }
 
 // The sides do not part fast enough to take half of the pressure between them.

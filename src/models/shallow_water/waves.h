@@ -29,7 +29,9 @@ POINTWISE void model_invariants(const physics_t *p, const double *q, double *val
 POINTWISE waves_t model_splitting(const physics_t *p, const double *q)
 {
     (void)p;
-    return sound_waves(q[U], q[V], M_SQRT1_2 * q[C]);
+    waves_t waves = sound_waves(q[U], q[V], M_SQRT1_2 * q[C]);
+    waves.damping = 2 * waves.c;
+    return waves;
 }
 
 // Both sides are above both beds, they do not part fast enough to halve the depth, and a step does
