@@ -13,7 +13,6 @@ from .frame import Frame
 from results import read_columns
 
 MOST_RANKS = 7
-OTHER_STEPS = 0.04  # the mean difference that other time steps may make, over the range
 # The semi-implicit step solves for its pressure roughly, in a way that depends on the ranks.
 TIGHT_SOLVE = ["--", "-ksp_rtol", "1e-12"]
 ROUGH_VOLUME = 1e-5  # its phases fill each cell to this share, which a snapshot leaves out
@@ -49,11 +48,22 @@ class Trial:
         lines = [read_columns(result.directory / f"line_{name}.csv") for name in ("low", "high")]
         return np.concatenate([line[self.name][line["time"] == line["time"][-1]] for line in lines])
 
-    def assert_near(self, other, tolerance):
-        ours, theirs = self.profile(self.base), self.profile(other)
-        earlier = read_columns(self.base.directory / "line_high.csv")[self.name]
+    def assert_near(self, other, tolerance, base=None):
+        base = base or self.base
+        ours, theirs = self.profile(base), self.profile(other)
+        earlier = read_columns(base.directory / "line_high.csv")[self.name]
         size = max(earlier.max(), ours.max(), theirs.max()) - min(ours.min(), theirs.min(), 0)
         assert np.abs(ours - theirs).mean() <= tolerance * size
+
+    def assert_twin_is_near(self, name, s, frame, tolerance):
+        """Returns both runs. No wave limits a step on dry ground, so there snapshots must."""
+        base = self.base
+        if s.water == "dry":
+            s = altered(s, every=0.02)
+            base = self.run_other(f"{name}_base", altered(self.s, every=s.every))
+        twin = self.run_other(name, s, frame)
+        self.assert_near(twin, tolerance, base)
+        return base, twin
 
     def assert_same_bits(self, other):
         if solves_systems(self.s):
@@ -152,17 +162,15 @@ def a_lake_stays_at_rest(trial):
 
 
 def global_steps_agree(trial):
-    trial.assert_near(
-        trial.run("global", changed(trial.case, time={"stepping": "global"})), OTHER_STEPS
-    )
+    trial.assert_near(trial.run("global", changed(trial.case, time={"stepping": "global"})), 0.04)
 
 
 def the_uniform_mesh_agrees(trial):
     s = trial.s
-    fine = trial.run_other("uniform", altered(s, adapt=0, refine=s.refine + s.adapt))
-    trial.assert_near(fine, 0.03)
+    fine = altered(s, adapt=0, refine=s.refine + s.adapt)
+    runs = trial.assert_twin_is_near("uniform", fine, None, 0.03)
     if s.rain not in ("", "patch") and not (s.infiltration or s.source in ("pump", "table")):
-        ours, theirs = (each["balance"]["volume"] for each in (trial.summary, fine.summary))
+        ours, theirs = (each.summary["balance"]["volume"] for each in runs)
         assert ours["sources"] == pytest.approx(theirs["sources"], rel=1e-9)
 
 
@@ -178,8 +186,12 @@ def another_mesh_starts_from_the_run(trial):
         last, first = trial.base.cells(), other.cells(0)
         wet = (last["h"] > 0.01) & (first["h"] > 0)
         assert first["surface"][wet] == pytest.approx(last["surface"][wet], abs=1e-9)
+    # A gas keeps its density where two adapted meshes sample a duct's section differently.
+    keeps_totals = s.keep != "surface" and not (
+        s.model == "euler" and s.varying == "space" and s.adapt
+    )
     for name, balance in trial.summary["balance"].items():
-        if "momentum" not in name and s.keep != "surface":
+        if "momentum" not in name and keeps_totals:
             initial = other.summary["balance"][name]["initial"]
             tolerance = ROUGH_VOLUME if s.model == "semi_implicit" else 1e-9
             assert initial == pytest.approx(balance["final"], rel=tolerance, abs=1e-9), name
@@ -187,23 +199,22 @@ def another_mesh_starts_from_the_run(trial):
 
 def another_frame_agrees(trial, frame):
     s = trial.s
-    tolerance = 1e-2 if s.adapt or s.local else 2e-3
-    if frame.scale != 1 and s.water == "dry":  # steps then start at 1 ms on any scale
-        tolerance = OTHER_STEPS
-    trial.assert_near(trial.run_other("frame", s, frame), tolerance)
+    trial.assert_twin_is_near("frame", s, frame, 1e-2 if s.adapt or s.local else 2e-3)
 
 
 def frames_for(s):
     is_plane = s.mesh != "line"
     has_raster = s.bed in ("point", "mean", "netcdf") or s.manning == "classes"
     can_turn = is_plane and not has_raster  # a raster lies along the axes
+    # Steps on dry ground start at 1 ms on any scale, and an adaptive mesh remembers them.
+    can_scale = s.flux != "lax_friedrichs" and not (s.water == "dry" and s.adapt)
     frames = {
         Frame(offset=712345.678 + 4830123.456j): True,
         Frame(datum=1850.25): s.model == "shallow_water",
         Frame(angle=0.6): can_turn,
         Frame(mirror=-1): can_turn,
         Frame(renumbers=True): is_plane,
-        Frame(scale=64.0): s.flux != "lax_friedrichs",
+        Frame(scale=64.0): can_scale,
     }
     return [frame for frame, applies in frames.items() if applies]
 
