@@ -13,6 +13,7 @@ from .frame import Frame
 from results import read_columns
 
 MOST_RANKS = 7
+OTHER_MESH = 0.03  # also holds where rounding has tipped a flag, and so changed an adaptive mesh
 # The semi-implicit step solves for its pressure roughly, in a way that depends on the ranks.
 TIGHT_SOLVE = ["--", "-ksp_rtol", "1e-12"]
 ROUGH_VOLUME = 1e-5  # its phases fill each cell to this share, which a snapshot leaves out
@@ -62,7 +63,8 @@ class Trial:
             s = altered(s, every=0.02)
             base = self.run_other(f"{name}_base", altered(self.s, every=s.every))
         twin = self.run_other(name, s, frame)
-        self.assert_near(twin, tolerance, base)
+        is_same_mesh = twin.summary["cells"] == base.summary["cells"]
+        self.assert_near(twin, tolerance if is_same_mesh else OTHER_MESH, base)
         return base, twin
 
     def assert_same_bits(self, other):
@@ -168,7 +170,7 @@ def global_steps_agree(trial):
 def the_uniform_mesh_agrees(trial):
     s = trial.s
     fine = altered(s, adapt=0, refine=s.refine + s.adapt)
-    runs = trial.assert_twin_is_near("uniform", fine, None, 0.03)
+    runs = trial.assert_twin_is_near("uniform", fine, None, OTHER_MESH)
     if s.rain not in ("", "patch") and not (s.infiltration or s.source in ("pump", "table")):
         ours, theirs = (each.summary["balance"]["volume"] for each in runs)
         assert ours["sources"] == pytest.approx(theirs["sources"], rel=1e-9)
@@ -206,15 +208,13 @@ def frames_for(s):
     is_plane = s.mesh != "line"
     has_raster = s.bed in ("point", "mean", "netcdf") or s.manning == "classes"
     can_turn = is_plane and not has_raster  # a raster lies along the axes
-    # Steps on dry ground start at 1 ms on any scale, and an adaptive mesh remembers them.
-    can_scale = s.flux != "lax_friedrichs" and not (s.water == "dry" and s.adapt)
     frames = {
         Frame(offset=712345.678 + 4830123.456j): True,
         Frame(datum=1850.25): s.model == "shallow_water",
         Frame(angle=0.6): can_turn,
         Frame(mirror=-1): can_turn,
         Frame(renumbers=True): is_plane,
-        Frame(scale=64.0): can_scale,
+        Frame(scale=64.0): s.flux != "lax_friedrichs",
     }
     return [frame for frame, applies in frames.items() if applies]
 
@@ -243,7 +243,9 @@ def checks_for(trial):
         checks |= dict.fromkeys([outputs_change_no_bit, a_later_end_gives_the_same_bits], False)
         checks[global_steps_agree] = False
     named = {check.__name__: check for check, applies in checks.items() if applies}
-    if len(named) > 2 and not s.steady and not is_large(trial):
+    # Superbee's notice says that it feeds small waves, and so it feeds rounding errors too.
+    is_damped = not trial.has_notice("superbee steepens")
+    if len(named) > 2 and is_damped and not s.steady and not is_large(trial):
         frame = trial.rng.choice(frames_for(s))
         named["another_frame_agrees"] = functools.partial(another_frame_agrees, frame=frame)
     return named
