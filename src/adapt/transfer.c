@@ -139,13 +139,32 @@ static void conserve(const model_t *model, const parcel_t *whole, int v, parcel_
         cells[i].w[v] = total > 0 ? cells[i].w[v] + lack / total * weights[i] : whole->w[v];
 }
 
+// Whether the water is a sheet that follows the ground: thinner than the new cells' beds differ,
+// and more even in its depth than in its surface. A smooth surface would pour it into the lowest
+// cells.
+static bool is_sheet(const model_t *model, const parcel_t *whole, const parcel_t *around,
+                     const plane_t *plane, const parcel_t *cells, int count)
+{
+    double relief = 0, depth_change = 0, surface_change = 0;
+    for (int i = 0; i < count; i++)
+        relief = greater(relief, fabs(bed_under(model, &cells[i], 0) - bed_under(model, whole, 0)));
+    for (int k = 0; k < plane->count; k++) {
+        depth_change = greater(depth_change, fabs(around[k].w[0] - whole->w[0]));
+        surface_change = greater(surface_change, fabs(reconstructed(model, &around[k], 0) -
+                                                      reconstructed(model, whole, 0)));
+    }
+    return whole->w[0] < relief && depth_change < surface_change;
+}
+
 static bool prolong(const operator_t *op, const parcel_t *whole, const parcel_t *around,
                     const plane_t *plane, parcel_t *cells, int count)
 {
     const model_t *model = &op->model;
     for (int i = 0; i < count; i++)
         copy_values(cells[i].w, whole->w, model->kernels->stored);
-    for (int v = 0; v < model->kernels->conserved && count > 1 && !is_dry(op, whole); v++) {
+    const bool is_uniform = count == 1 || is_dry(op, whole) ||
+                            (model->surface && is_sheet(model, whole, around, plane, cells, count));
+    for (int v = 0; v < model->kernels->conserved && !is_uniform; v++) {
         reconstruct(model, whole, around, plane, v, cells, count);
         conserve(model, whole, v, cells, count);
     }

@@ -158,6 +158,14 @@ def test_the_first_puddles_of_a_storm_are_no_lakes(run, yard):
     assert volume(run(yard, rough))["sources"] == pytest.approx(21, rel=1e-12)
 
 
+def test_a_sheet_on_rough_ground_keeps_its_depth_when_its_cells_are_split(run, yard):
+    brief = {"time.cfl": 0.001, "time.steps": 5, "adapt.levels": 5, "adapt.where": "t > 0 ? 2 : 0"}
+    sheet = {"model.bed": "0.05 * x + 0.1 * sin(x / 3) * cos(y / 4)", "initial.h": 2e-4}
+    cells = run(yard, {**brief, **sheet, "adapt.tolerance": 0}).cells()
+    assert cells["level"].min() == 2
+    assert cells["h"] == pytest.approx(2e-4, rel=0.05)
+
+
 @pytest.mark.sanitize
 def test_a_storm_on_a_roof_has_the_same_bits_on_three_ranks(run, yard):
     settings = {"model.rain": "roof * storm", "mesh.shape": "crossed", "time.stepping": "local"}
