@@ -46,5 +46,9 @@ POINTWISE void flux_steger_warming(const physics_t *p, const edge_t *edge, const
     // Where the flow runs away from an empty cell, the terms cancel only to rounding.
     jump_t jump;
     jump_between(p, states.l, states.r, &jump);
-    flux->fall_back = traits.is_empty(p, jump.wl) | traits.is_empty(p, jump.wr);
+    double least[CONSERVED];
+    UNROLLED
+    for (int v = 0; v < CONSERVED; v++)
+        least[v] = lesser(jump.wl[v], jump.wr[v]);
+    flux->fall_back = traits.is_empty(p, least);
 }

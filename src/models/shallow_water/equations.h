@@ -188,7 +188,7 @@ POINTWISE bool model_star_flux(const physics_t *p, const edge_t *edge, const dou
     const double shallow = lesser(l[H], r[H]), deep = greater(l[H], r[H]);
     return ((l[H] > -surface_jump) & (r[H] > surface_jump) & (MAX_DEPTH_RATIO * shallow >= deep) &
             (MAX_DRAINING * h >= shallow) & !cuts_bore(edge, l, r)) |
-           ((deep == 0) & (viscosity == 0));
+           (deep + viscosity == 0);
 }
 
 // The predicted depth has no source, and so is known before the discharge.
